@@ -1,0 +1,1 @@
+"""Ready-made blocks that add up to a model."""

@@ -1,0 +1,1 @@
+"""The shipped series with their credits, and the reader for users' files."""
