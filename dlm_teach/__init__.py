@@ -1,5 +1,8 @@
 """Dynamic linear models in West & Harrison's notation: ``import dlm_teach as dlm``."""
 
+import importlib
+from typing import Any
+
 from .components.arma import arma
 from .components.noise import noise
 from .components.regression import regression
@@ -48,3 +51,23 @@ __all__ = [
     "smooth",
     "table",
 ]
+
+_PACKAGES = ("theory", "monitoring", "mixtures", "nonnormal", "multivariate", "estimation")
+_LATER = {
+    "read_series": "data.reading",
+    "mle": "estimation.likelihood",
+    "gibbs": "estimation.gibbs",
+    "sample_states": "estimation.state_sampling",
+    "diagnose": "monitoring.diagnostics",
+    "compare_models": "monitoring.comparison",
+    "choose_discounts": "monitoring.comparison",
+    "monitor": "monitoring.adaptation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES or name == "dglm":
+        return importlib.import_module(f".{'nonnormal.dglm' if name == 'dglm' else name}", __name__)
+    if name in _LATER:
+        return getattr(importlib.import_module(f".{_LATER[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,6 +12,7 @@ from ..core.forecasting import Forecast
 from ..core.marginals import Marginals
 from ..core.results import Result
 from ..core.smoothing import Smoothed
+from . import views
 from .axes import axes_for
 from .marks import Mark, Panel, band, line, points
 
@@ -28,6 +29,7 @@ def plot(result: Any, *, ax: Any = None, level: float = 0.9, series: int = 0) ->
     """
     from .drawing import add_key, draw, figure_of
 
+    views.load()
     picture = panel(result, level, series)
     if ax is not None:
         draw(ax, picture, *axes_for([picture]))

@@ -12,9 +12,9 @@ from ..core.forecasting import Forecast
 from ..core.matrices import diagonal
 from ..core.results import Result
 from ..core.smoothing import Smoothed
+from . import views
 
 
-@singledispatch
 def table(result: Any, level: float = 0.9) -> pd.DataFrame:
     """Lay out a fit like W&H's Table 2.1, or a forecast or smoothed result, one row a time.
 
@@ -28,12 +28,19 @@ def table(result: Any, level: float = 0.9) -> pd.DataFrame:
     1  505.0  130.00  0.80  150.0  20.00  146.04  80.2
     2  185.2  146.04  0.46  136.0 -10.04  141.42  46.0
     """
+    views.load()
+    return frame(result, level)
+
+
+@singledispatch
+def frame(result: Any, level: float = 0.9) -> pd.DataFrame:
+    """Return what ``table`` shows. Other kinds of result register their own."""
     raise ValueError(
         f"table() needs a fit, forecast or smoothed result, not {type(result).__name__}."
     )
 
 
-@table.register
+@frame.register
 def _(result: Fit, level: float = 0.9) -> pd.DataFrame:
     columns = _by_series(result, Q=result.predictive.scale, f=result.f)
     if not result.layout.vector:
@@ -45,14 +52,14 @@ def _(result: Fit, level: float = 0.9) -> pd.DataFrame:
     return _frame(result, columns)
 
 
-@table.register
+@frame.register
 def _(result: Forecast, level: float = 0.9) -> pd.DataFrame:
     lower, upper = result.interval(level)
     moments = {"f": result.f, "Q": result.predictive.scale, "lower": lower, "upper": upper}
     return _frame(result, _by_series(result, **moments))
 
 
-@table.register
+@frame.register
 def _(result: Smoothed, level: float = 0.9) -> pd.DataFrame:
     return _frame(result, _by_state(result, m=result.m, C=diagonal(result.C)))
 

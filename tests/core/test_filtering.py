@@ -54,7 +54,11 @@ def test_learning_V_is_the_batch_normal_gamma_posterior(method):
 def test_agrees_with_statsmodels_given_a_prior_for_the_first_time():
     y, G, W = NILE.astype(float).mask(NILE.index % 7 == 0), [[1, 1], [0, 1]], np.diag([900.0, 4])
     peer = MLEModel(y.to_numpy(), k_states=2).ssm
-    peer["design"], peer["transition"], peer["selection"] = [[1.0, 0]], np.array(G, float), np.eye(2)
+    peer["design"], peer["transition"], peer["selection"] = (
+        [[1.0, 0]],
+        np.array(G, float),
+        np.eye(2),
+    )
     peer["obs_cov"], peer["state_cov"], peer.tolerance = [[15000.0]], W, 0
     peer.initialize_known(np.array([1000, 0]), np.diag([1e4, 100]))
     theirs = peer.smooth()

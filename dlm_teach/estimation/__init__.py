@@ -1,0 +1,1 @@
+"""Learning the parameters: likelihood, Gibbs sampling and particles."""

@@ -1,0 +1,1 @@
+"""Several models at once: multi-process models of class I and class II."""

@@ -1,0 +1,1 @@
+"""Judging forecasts, and noticing when they go wrong."""

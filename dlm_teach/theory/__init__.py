@@ -1,0 +1,1 @@
+"""What a model implies before it sees any data."""
