@@ -13,10 +13,10 @@ book: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval --nbval-current-env \
-		--ignore=tests/book book/chapters dlm_teach tests
+		--ignore=tests/book --ignore=tests/install book/chapters dlm_teach tests
 
 lab: $(READY)
-	$(BIN)/jupyter lab book/chapters/01-bayes-rule.ipynb --ServerApp.root_dir=.
+	$(BIN)/jupyter lab book/chapters/01-bayes-rule.ipynb --ServerApp.root_dir=. $(LAB_OPTIONS)
 
 refresh: $(READY)
 	$(BIN)/dlm-teach refresh $(if $(CHAPTERS),--chapters $(CHAPTERS))
@@ -28,7 +28,11 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 test-site: $(READY)
-	$(BIN)/pytest -q -n auto tests/book
+	$(BIN)/pytest -q -n auto tests/book tests/install
+
+bench: $(READY)
+	$(BIN)/python -m pip install -q -e ".[bench]"
+	for script in tests/benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
 
 $(READY): pyproject.toml requirements.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

@@ -4,13 +4,14 @@ import csv
 from pathlib import Path
 
 from ..data import datasets
+from .api import api_page
 from .ledger import Row, printed_values, rows_html
 from .paths import chapter_paths
 
 
 def write_pages(folder: Path, rows: list[Row]) -> None:
     """Add the generated part to the end of each page that has one."""
-    for name, text in [("ledger", _ledger(rows)), ("data", _data())]:
+    for name, text in [("ledger", _ledger(rows)), ("data", _data()), ("api", api_page())]:
         with (folder / f"{name}.md").open("a", encoding="utf-8") as page:
             page.write(f"\n{text}\n")
 
@@ -19,11 +20,11 @@ def write_ledger_csv(path: Path, rows: list[Row]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(Row._fields[:7])
-        writer.writerows((*row[:4], f"{row.computed:.10g}", *row[5:7]) for row in rows)
+        writer.writerows((row.id, *row[1:4], f"{row.computed:.10g}", *row[5:7]) for row in rows)
 
 
 def totals(rows: list[Row]) -> str:
-    agree, examples = sum(row.verdict == "agrees" for row in rows), {row.example for row in rows}
+    agree, examples = sum(row.verdict == "agrees" for row in rows), {row.id for row in rows}
     return (
         f"The ledger holds {len(rows)} printed numbers from {len(examples)} examples: "
         f"{agree} agree and {len(rows) - agree} differ."
@@ -38,7 +39,7 @@ def _ledger(rows: list[Row]) -> str:
         differing = [row for row in own if row.verdict == "differs"]
         parts += [
             f"## {record['title']}",
-            f"{record['source']}; `{example}`; reproduced in "
+            f"{record['source']}; `{own[0].id}`; reproduced in "
             f"[chapter {chapter}](../chapters/{chapter_paths()[chapter].name}). "
             f"{len(own) - len(differing)} of {len(own)} agree. {record.get('note', '')}",
             "\n".join(

@@ -40,6 +40,11 @@ class Row(NamedTuple):
     why: str
     expected: bool  # it agrees, or differs by just what is on record
 
+    @property
+    def id(self) -> str:
+        """The example's id. One that two chapters share has a second file, 'id.part.toml'."""
+        return self.example.partition(".")[0]
+
 
 class LedgerError(AssertionError):
     """A result has left its printed or pinned value."""

@@ -32,11 +32,11 @@ class Update(NamedTuple):
     C: Array  # posterior variance
 
 
-def evolve(m: Array, C: Array, *, G: Array, W: Array | float = 0.0) -> tuple[Array, Array]:
-    """Carry the posterior N[m, C] at t-1 to the prior N[a, R] at t."""
+def evolve(m: Array, C: Array, *, G: Array, W: Array | float | None = None) -> tuple[Array, Array]:
+    """Carry the posterior N[m, C] at t-1 to the prior N[a, R] at t; without W, R is G C G'."""
     a = np.matvec(G, m)
-    R = G @ C @ G.mT + W
-    return a, R
+    P = G @ C @ G.mT
+    return a, P if W is None else P + W
 
 
 def forecast(a: Array, R: Array, *, F: Array, V: Array | float) -> tuple[Array, Array]:
@@ -55,10 +55,11 @@ def update(a: Array, R: Array, Y: Array | float, *, F: Array, V: Array | float) 
     Q=505 A=0.80 m=146.0 C=80
     """
     f, Q = forecast(a, R, F=F, V=V)
-    A = np.matvec(R, F) / Q[..., None]
+    RF = np.matvec(R, F)
+    A = RF / Q[..., None]
     e = Y - f
     m = a + A * e[..., None]
-    C = R - outer(A) * Q[..., None, None]
+    C = R - A[..., :, None] * RF[..., None, :]  # R - A Q A'
     return Update(f, Q, A, e, m, symmetric(C))
 
 
@@ -88,4 +89,4 @@ def outer(x: Array) -> Array:
 
 def symmetric(C: Array) -> Array:
     """Remove the asymmetry that round-off leaves, which discounting would amplify."""
-    return (C + C.mT) / 2
+    return (C + C.mT) * 0.5

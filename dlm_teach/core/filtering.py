@@ -91,9 +91,9 @@ def check_dates(given: pd.Index, wanted: pd.Index, name: str) -> None:
 
 def _warn_of_explosion(fit: Fit) -> None:
     model = fit.model
-    if not model.discounts:
-        return
     variances = diagonal(fit.run.steps.C)
+    if not model.discounts or variances.max() < EXPLOSION * variances.min():
+        return
     lowest = np.fmin.accumulate(np.where(variances > 0, variances, np.inf), 0)
     exploded = ~(variances <= EXPLOSION * lowest) & fit.task.system.groups.any(0)
     exploded[: len(fit.run.flat_before)] = False

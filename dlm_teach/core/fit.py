@@ -87,7 +87,7 @@ class Fit(Predictions):
     @property
     def loglik(self) -> Any:
         """The log predictive likelihood: the sum of ``log_densities``."""
-        return _plain(np.where(self.shaped(self._scored), self.log_densities, 0).sum(0))
+        return _plain(self.log_densities.sum(0, where=self.shaped(self._scored)))
 
     def _mean_error(self, power: int) -> Any:
         used = self.shaped(self.run.steps.used, 1) & ~np.isnan(self.e)

@@ -1,6 +1,7 @@
 """Forecasts k steps ahead, their covariances, and totals over a lead time (W&H §4.4)."""
 
 from collections.abc import Mapping
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,7 @@ class Forecast(Predictions):
         return Marginals(self.f.cumsum(0), self.shaped(scale, 1), self.predictive.dof, self.index)
 
 
+@singledispatch
 def forecast(
     fit: Fit, steps: int, x: Any = None, *, interventions: Mapping[Any, Any] | None = None
 ) -> Forecast:

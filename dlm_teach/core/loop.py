@@ -13,7 +13,7 @@ from .prior import Carried
 from .square_root import Link, SingularForecast, SquareRoot
 from .start import Start
 from .system import System
-from .textbook import Step, Textbook, kept_its_digits
+from .textbook import Step, Textbook, kept_its_digits, lean
 
 METHODS = ("auto", "textbook", "square_root")
 
@@ -43,6 +43,7 @@ class Run:
     weights: Array  # of the states, for deciding what is flat
     flat_before: list[Array]  # one for each opening time that had flat directions
     flat_after: list[Array]
+    checked: bool = False  # the textbook form was found to be safe
     gains: dict[int, Array] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     first_basis: Array | None = None  # what the first link leads back to
@@ -62,6 +63,7 @@ def run(task: Task, method: str = "auto") -> Run:
                 for X in (result.steps.R, result.steps.V, result.steps.Q)
             )
             if kept_its_digits(R, V, Q):
+                result.checked = True
                 return result
             del result, R, V, Q  # a long pass is large
         except SingularForecast:
@@ -74,6 +76,7 @@ def one_pass(task: Task, method: str, linked: bool = False) -> Run:
     """Evolve and observe at each time. Only the square-root form knows flat directions."""
     system, y, start, T = task.system, task.y, task.start, len(task.y)
     m, C, n, S = start.belief
+    n, S, beta = lean(n), lean(S), lean(system.beta, 1)
     seen = _seen(task)
     gaps = np.asarray(~seen.any(-1))
     complete, any_gap = np.ravel(seen.all((1, 2))).tolist(), np.ravel(gaps.any(1)).tolist()
@@ -81,7 +84,9 @@ def one_pass(task: Task, method: str, linked: bool = False) -> Run:
     roots = SquareRoot(system, m, start.carried, linked)
     form: SquareRoot | Textbook = roots
     record: list[Array] = []
+    rows: list[tuple[Array, ...]] = []
     flat_before, flat_after = [], []
+    chunk = 64 if max(y.shape[1], system.delta.shape[1], len(C)) == 1 else 8  # to stay in cache
     no_scale = system.learned and not S.all()
     for t in range(T):
         flat = form is roots and roots.flat.shape[-2] > 0
@@ -92,7 +97,7 @@ def one_pass(task: Task, method: str, linked: bool = False) -> Run:
         if flat:
             flat_before.append(roots.flat)
         try:
-            step = form.observe(t, y[t], seen[t], complete[t])
+            step = form.observe(t, y[t], seen[t], complete[t] and not no_scale)
         except (SingularForecast, np.linalg.LinAlgError):
             raise SingularForecast(
                 f"The forecast variance Q is singular at {task.index[t]}: some part of y is "
@@ -104,13 +109,15 @@ def one_pass(task: Task, method: str, linked: bool = False) -> Run:
         dof, S_before = n, S
         if system.learned:
             special = None if event is None else event.beta
-            dof = n * special if special is not None else n if evolved else n * system.beta[t]
+            dof = n * special if special is not None else n if evolved else n * beta[t]
             if complete[t] and not flat and not no_scale:
                 n, S = learn_variance(dof, S, step.squares, y.shape[-1])
             else:
                 n, S = _learn_with_care(step, n if special is None and task.hold else dof, dof, S)
                 no_scale = not S.all()
-        _write(record, t, T, (*step, n, S, dof, S_before))
+        rows.append((*step, n, S, dof, S_before))
+        if len(rows) == chunk or t == T - 1:
+            _write(record, rows, t + 1, system)
         in_gap = gaps[t] if task.hold and any_gap[t] else None
     carried = form.carried(start.carried.time + T, gaps[-1])
     return Run(
@@ -151,12 +158,29 @@ def _learn_with_care(step: Step, n_in_gap: Array, dof: Array, S: Array) -> tuple
     return np.where(count > 0, n, n_in_gap), np.where(count > 0, new_S, S)
 
 
-def _write(record: list[Array], t: int, T: int, values: tuple[Array, ...]) -> None:
-    if not record:
-        record += [np.empty((T, *value.shape), value.dtype) for value in values]
-    for i, value in enumerate(values):
-        try:
-            record[i][t] = value
-        except ValueError:  # a quantity that the batch shared has begun to differ
-            record[i] = np.repeat(record[i], len(value), 1)
-            record[i][t] = value
+def _write(record: list[Array], rows: list[tuple[Array, ...]], end: int, system: System) -> None:
+    """Move the latest rows into arrays, which take far less memory than lists of them."""
+    n, q = system.F.shape[2:]
+    shapes = [(n,), (n, n), (n, n), (q, q), (q,), (q, q), (n, q), (n,), (n, n), (), (q,), (q,)]
+    for i, column in enumerate(zip(*rows, strict=True)):
+        block = _stacked(column, shapes[i] if i < len(shapes) else ())
+        if len(rows) == system.steps:
+            record.append(block)
+            continue
+        if i == len(record):
+            record.append(np.empty((system.steps, *block.shape[1:]), block.dtype))
+        if record[i].shape[1] < block.shape[1]:
+            record[i] = np.repeat(record[i], block.shape[1], 1)
+        record[i][end - len(rows) : end] = block
+    rows.clear()
+
+
+def _stacked(column: tuple[Array, ...], shape: tuple[int, ...]) -> Array:
+    try:
+        return np.array(column).reshape(len(column), -1, *shape)
+    except ValueError:  # shapes differ, as when a quantity that the batch shared stops being shared
+        pieces = [value.reshape(-1, *shape) for value in column]
+        block = np.empty((len(column), max(map(len, pieces)), *shape), column[-1].dtype)
+        for t, piece in enumerate(pieces):
+            block[t] = piece
+        return block

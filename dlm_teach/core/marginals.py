@@ -48,10 +48,11 @@ def check_probability(value: Any, name: str) -> None:
 @np.errstate(all="ignore")
 def log_density(squares: Array, log_det: Array, dof: Array, count: Array | int = 1) -> Array:
     """Return the log normal or Student-t density, from e'Q⁻¹e and log |Q|, of ``count`` values."""
-    normal = -(count * np.log(2 * np.pi) + log_det + squares) / 2
-    if np.isinf(dof).all():
+    known = np.isinf(dof)
+    normal = -(count * np.log(2 * np.pi) + log_det + squares) / 2 if known.any() else squares
+    if known.all():
         return normal
     half = np.divide(count, 2)
     constant = special.gammaln(half) - special.betaln(dof / 2, half) - half * np.log(np.pi * dof)
     student = constant - log_det / 2 - (dof / 2 + half) * np.log1p(squares / dof)
-    return np.where(np.isinf(dof), normal, student)
+    return np.where(known, normal, student) if known.any() else student

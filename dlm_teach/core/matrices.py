@@ -1,9 +1,10 @@
 """Small matrix tools that keep their digits and accept leading axes."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
-from scipy.linalg import lu
+from scipy.linalg import lapack, lu
 
 from .cycle import Array, outer, symmetric
 
@@ -28,9 +29,17 @@ def triangular(M: Array) -> Array:
     The rows go in the order that Gaussian elimination would pivot them. Otherwise QR smears
     the round-off of large rows over small ones, which costs six digits after a vague prior.
     """
+    if M.shape[:-2] == (1,):  # the same, less the wrappers that cost more than the arithmetic
+        ordered = lapack.dlaswp(M[0], lapack.dgetrf(M[0])[1])
+        return (lapack.dgeqrf(ordered)[0][: M.shape[-1]] * _upper(*M.shape[-2:]))[None]
     places = lu(M, p_indices=True, check_finite=False)[0]
     ordered = np.take_along_axis(M, np.argsort(places)[..., None], -2)
     return np.asarray(np.linalg.qr(ordered, mode="r"))
+
+
+@cache
+def _upper(rows: int, columns: int) -> Array:
+    return np.triu(np.ones((min(rows, columns), columns)))
 
 
 def join(parts: Sequence[Array], axis: int = -2) -> Array:

@@ -69,6 +69,7 @@ class DLM:
     DLM with 2 states: trend (discount 0.9); V = 100
     """
 
+    INTERNAL = ("of", "terms", "locate")  # left out of the API page
     blocks: tuple[Block, ...]
     discounts: tuple[Discount, ...]
     noise: Noise

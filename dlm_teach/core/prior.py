@@ -35,6 +35,7 @@ class Prior:
     array([100. ,   2. ,   0.5])
     """
 
+    INTERNAL = ("parts", "carried", "variance", "size")
     m: Any = None
     C: Any = None
     n: Any = None

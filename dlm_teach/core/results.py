@@ -37,6 +37,15 @@ class Layout(NamedTuple):
 class Result:
     """A pass over time. Its arrays are read-only, and NaN where nothing is proper yet."""
 
+    INTERNAL = (
+        "shaped",
+        "improper",
+        "in_data_units",
+        "mean_of",
+        "variance_of",
+        "prior_states",
+        "no_forecast",
+    )
     states: States
 
     def __init__(self, task: Task, run: Run, layout: Layout) -> None:

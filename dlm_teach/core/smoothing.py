@@ -1,7 +1,7 @@
 """Looking back: the state at each time given all the data (W&H §4.7 and §10.8.4)."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from .fit import Fit
 from .loop import METHODS, Run, one_pass
 from .matrices import diagonal, join, triangular
 from .results import Result, States, blank
-from .textbook import SMALLEST_SAFE_RATIO, well_conditioned
+from .textbook import SMALLEST_SAFE_RATIO, lean, well_conditioned
 
 
 class Backward(NamedTuple):
@@ -21,7 +21,7 @@ class Backward(NamedTuple):
     C: Array
     flat: Sequence[Array]
     left: Sequence[Array] | Array
-    J: Sequence[Array] | Array
+    J: Sequence[Array] | Array  # from the second time on
     basis: Sequence[Array] | Array
 
 
@@ -72,7 +72,7 @@ class Smoothed(Result):
         for s in range(T - lag):
             product = back.left[s + lag]
             for t in range(s + lag, s, -1):
-                product = product @ back.J[t]
+                product = product @ back.J[t - 1]
             rows.append((product @ back.basis[s]).mT)
         S = np.sqrt(self.states.S[: T - lag] * self.states.S[lag:])
         unknown = self.improper(self.states, np.eye(self.model.size)[None, None])
@@ -80,6 +80,7 @@ class Smoothed(Result):
         return self.shaped(blank(self.in_data_units(_stack(rows), S), either))
 
 
+@singledispatch
 def smooth(fit: Fit, *, method: str = "auto") -> Smoothed:
     """Revise every past state in the light of all the data. ``method`` is as for ``filter``.
 
@@ -100,7 +101,7 @@ def smooth(fit: Fit, *, method: str = "auto") -> Smoothed:
     if method == "auto" and run.method == "textbook" and not run.flat_before:
         backward = textbook_smoother(fit, run)
         kept = diagonal(backward.C) > SMALLEST_SAFE_RATIO * diagonal(run.steps.R)
-        if kept.all() and well_conditioned(run.steps.R):
+        if kept.all() and (run.checked or well_conditioned(run.steps.R)):
             return Smoothed(fit, backward, "textbook")
     linked = one_pass(fit.task, "square_root", linked=True)
     return Smoothed(fit, square_root_smoother(linked), "square_root")
@@ -124,10 +125,13 @@ def textbook_smoother(fit: Fit, run: Run) -> Backward:
         B = np.linalg.solve(R[1:], moved).mT
     except np.linalg.LinAlgError:
         B = (np.linalg.pinv(R[1:], hermitian=True) @ moved).mT
+    a, R, means, variances, gains = (lean(X, 1) for X in (a, R, m, C, B))
+    later = means[-1], variances[-1]
     for t in reversed(range(len(m) - 1)):
-        m[t], C[t] = look_back(m[t], C[t], a[t + 1], R[t + 1], m[t + 1], C[t + 1], B=B[t])
+        later = look_back(means[t], variances[t], a[t + 1], R[t + 1], *later, B=gains[t])
+        means[t], variances[t] = later
     C = symmetric(C)
-    return Backward(m, C, [], C, [C[0], *B.mT], [np.eye(m.shape[-1])] * len(m))
+    return Backward(m, C, [], C, B.mT, [np.eye(m.shape[-1])] * len(m))
 
 
 def square_root_smoother(run: Run) -> Backward:
@@ -152,7 +156,9 @@ def square_root_smoother(run: Run) -> Backward:
             unknown = triangular(join([*earlier, link.lost]))
             unknown = unknown / np.maximum(abs(unknown).max((1, 2), keepdims=True), 1)
     m, C = run.steps.m + _stack(shifts[::-1]), _stack(variances[::-1])
-    return Backward(m, C, flats[::-1], lefts[::-1], [k.J for k in links], [k.basis for k in links])
+    return Backward(
+        m, C, flats[::-1], lefts[::-1], [k.J for k in links[1:]], [k.basis for k in links]
+    )
 
 
 @np.errstate(all="ignore")

@@ -79,7 +79,7 @@ class SquareRoot:
                 rows = self._discount_rows(moved, 1 / event.delta - 1)
             self.flat, noise = self.flat @ G.mT, [rows]
             if system.has_W:
-                noise.append(system.roots["W"][t] / np.sqrt(S)[:, None, None])
+                noise.append(system.roots["W"][t] / np.sqrt(S)[..., None, None])
             if system.has_W_ratio:
                 noise.append(system.roots["W_ratio"][t])
         if event is not None:

@@ -15,7 +15,7 @@ SMALLEST_SAFE_RATIO = 1e-5  # of a variance to the one from which it came by sub
 
 
 class Step(NamedTuple):
-    """One time's moments, with a batch axis first and variances in working units."""
+    """One time's moments, in working units. Axes of length 1 may be left out until it is stored."""
 
     a: Array
     R: Array
@@ -31,11 +31,21 @@ class Step(NamedTuple):
     used: Array  # which observations had a forecast and were seen
 
 
+def lean(X: Array, axis: int = 0) -> Array:
+    """Drop a batch axis of length 1: numpy's scalars are ten times as fast as its arrays."""
+    return X.squeeze(axis)[()] if X.shape[axis] == 1 else X
+
+
 class Textbook:
     """Carries m and C through the cycle."""
 
     def __init__(self, system: System, m: Array, C: Array, held: Array) -> None:
-        self.system, self.m, self.C, self.held = system, m, C, root_square(held)
+        self.system, self.m, self.C, self.held = system, lean(m), lean(C), root_square(held)
+        self.F, self.V = lean(system.F[..., 0], 1), lean(system.V[..., 0, 0], 1)
+        self.G, self.inflation = lean(system.G, 1), lean(system.usual_inflation, 1)
+        plain = not (system.learned or system.model.discounts)
+        self.only_W = lean(system.W, 1) if plain else None
+        self.scalar = system.model.series == 1 and system.law is None
         self.gains: dict[int, Array] = {}  # K at each time that has a new prior
 
     def evolve(
@@ -46,9 +56,12 @@ class Textbook:
             a, P = self.m, self.C
             self.held = P * system.inflation(1 / (2 - system.delta[t]))  # (1 - δ) R
             W = np.zeros_like(P)
+        elif self.only_W is not None:
+            a, P = cycle.evolve(self.m, self.C, G=self.G[t])
+            W = self.only_W[t]
         else:
-            a, P = cycle.evolve(self.m, self.C, G=system.G[t])
-            W = P * system.usual_inflation[t]
+            a, P = cycle.evolve(self.m, self.C, G=self.G[t])
+            W = P * self.inflation[t]
             if in_gap is not None:
                 W = np.where(in_gap[:, None, None], self.held, W)
             self.held = W
@@ -67,15 +80,16 @@ class Textbook:
             self.R = root_square(event.new_root(root(self.R), S))
 
     def observe(self, t: int, Y: Array, seen: Array, complete: bool) -> Step:
-        a, R, F, V = self.a, self.R, self.system.F[t], self.system.V[t]
+        a, R = self.a, self.R
+        if complete and self.scalar:
+            V = self.V[t]
+            f, Q, A, e, self.m, self.C = cycle.update(
+                a, R, Y[0, 0] if len(Y) == 1 else Y[:, 0], F=self.F[t], V=V
+            )
+            return Step(a, R, self.W, V, f, Q, A, self.m, self.C, e * e / Q, Q, seen)
+        F, V = self.system.F[t], self.system.V[t]
         if self.system.law is not None:
             V = V * self.system.variance_law(np.vecmat(a, F))
-        if complete and F.shape[-1] == 1:
-            f, Q, A, e, self.m, self.C = cycle.update(a, R, Y[:, 0], F=F[..., 0], V=V[:, 0, 0])
-            f, pivots, A, squares = f[:, None], Q[:, None], A[..., None], e * e / Q
-            return Step(
-                a, R, self.W, V, f, pivots[..., None], A, self.m, self.C, squares, pivots, seen
-            )
         f, Q = cycle.evolve(a, R, G=F.mT, W=V)
         # A value not seen becomes a 0 that has nothing to do with the state.
         V_seen = np.where(cycle.outer(seen), V, np.eye(F.shape[-1]))
@@ -88,7 +102,8 @@ class Textbook:
 
     def carried(self, time: int, in_gap: Array) -> Carried:
         nothing = np.zeros((1, 0, self.m.shape[-1]))
-        return Carried(time, root(self.C), nothing, root(self.held), in_gap)
+        U, held = (root(X.reshape(-1, *X.shape[-2:])) for X in (self.C, self.held))
+        return Carried(time, U, nothing, held, in_gap)
 
 
 def well_conditioned(R: Array) -> bool:

@@ -31,21 +31,26 @@ def plot(result: Any, *, ax: Any = None, level: float = 0.9, series: int = 0) ->
 
     views.load()
     picture = panel(result, level, series)
+    pictures = [picture] if isinstance(picture, Panel) else list(picture)
     if ax is not None:
-        draw(ax, picture, *axes_for([picture]))
-        add_key(ax, picture.marks)
-        return ax.figure
+        axes = np.ravel(ax)
+        if len(axes) != len(pictures):
+            raise ValueError(f"This picture has {len(pictures)} panel(s). Give that many axes.")
+        for one, picture in zip(axes, pictures, strict=True):
+            draw(one, picture, *axes_for([picture]))
+            add_key(one, picture.marks)
+        return axes[0].figure
     from matplotlib import pyplot
 
-    fig = figure_of([picture], fig=pyplot.figure())
+    fig = figure_of(pictures, 2 if len(pictures) == 4 else 1, fig=pyplot.figure())
     if "inline" in pyplot.get_backend():  # Jupyter shows the returned figure; once is enough
         pyplot.close(fig)
     return fig
 
 
 @singledispatch
-def panel(result: Any, level: float = 0.9, series: int = 0) -> Panel:
-    """Return the Panel that ``plot`` draws. Other kinds of result register their own."""
+def panel(result: Any, level: float = 0.9, series: int = 0) -> Panel | list[Panel]:
+    """Return the Panel or Panels that ``plot`` draws. Other kinds of result register their own."""
     raise ValueError(
         f"plot() needs a fit, forecast or smoothed result, not {type(result).__name__}."
     )

@@ -86,5 +86,5 @@ def test_the_ledger_file_holds_every_example(site):
     with (site / "ledger.csv").open(encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     assert header == ["example", "where", "quantity", "printed", "computed", "verdict", "chapter"]
-    assert {row[0] for row in rows} == set(example_names())
+    assert {row[0] for row in rows} == {name.partition(".")[0] for name in example_names()}
     assert sum(path.stat().st_size for path in site.rglob("*")) < 100e6
