@@ -95,15 +95,16 @@ def _warn_of_explosion(fit: Fit) -> None:
     if not model.discounts or variances.max() < EXPLOSION * variances.min():
         return
     lowest = np.fmin.accumulate(np.where(variances > 0, variances, np.inf), 0)
-    exploded = ~(variances <= EXPLOSION * lowest) & fit.task.system.groups.any(0)
+    exploded = (variances > EXPLOSION * lowest) & fit.task.system.groups.any(0)
     exploded[: len(fit.run.flat_before)] = False
     for name, span in model.components.items():
         if exploded[..., span].any():
             when = fit.index[np.argmax(exploded[..., span].any((1, 2)))]
             warnings.warn(
                 f"By {when} the variance of {name} has grown more than {EXPLOSION:.0e} times: "
-                "it is discounted while the data say nothing about it. Give it a fixed W or a "
-                "discount nearer 1.",
+                "it is discounted while the data say nothing about it, or cannot tell it from "
+                "another block. Give it a fixed W or a discount nearer 1, or give the blocks one "
+                "discount with dlm.discounted().",
                 stacklevel=3,
             )
 

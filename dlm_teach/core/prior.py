@@ -1,5 +1,6 @@
 """What is believed before the data, or carried over from an earlier fit."""
 
+from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
@@ -48,6 +49,8 @@ class Prior:
     carried: Carried | None = None
 
     def __post_init__(self) -> None:
+        for name in ("m", "C", "C_ratio"):  # or a later change to the caller's array would show
+            object.__setattr__(self, name, deepcopy(getattr(self, name)))
         if self.parts or self.carried is not None or self.flat is True:
             return
         if self.t not in (0, 1):
