@@ -117,7 +117,7 @@ def _run(
     return run, floored & seen
 
 
-@forecast.register
+@forecast.register  # type: ignore[arg-type, misc]
 def _(
     fit: DGLMFit,
     steps: int,
@@ -143,7 +143,7 @@ def _(
     return check_range(DGLMForecast(moments, fit.family, fit.link, known.values))
 
 
-@smooth.register
+@smooth.register  # type: ignore[arg-type, misc]
 def _(fit: DGLMFit) -> DGLMSmoothed:
     """The normal smoother needs only moments, so it is the linear Bayes one too."""
     return DGLMSmoothed(smooth(fit.moments, method="textbook"), fit)
