@@ -109,8 +109,9 @@ def follow(
         except np.linalg.LinAlgError:
             raise _breakdown(index[t]) from None
         log_p = before = past.log_p[:, None] + log_switch
-        if count:
-            log_p = before + log_density(squares, log_det, dof, count)
+        if count:  # W&H's (12.40); the constant that all branches share is put in afterwards
+            misfit = (dof + count) * np.log1p(squares / dof) if system.learned else squares
+            log_p = before - (log_det + misfit) / 2
         if count and system.learned:
             n, new_S = cycle.learn_variance(dof, S, S * squares, count)
             C, S = C * (new_S / S)[..., None, None], new_S
@@ -130,7 +131,8 @@ def follow(
         past = Histories(totals - score, m, C, S, n, D)
     columns = Branches(*map(np.array, zip(*record, strict=True)))
     before = normalise(columns.before.reshape(len(y), -1))[0].reshape(len(y), K, k)
-    return columns._replace(before=before), past
+    scores = columns.log_density + log_density(np.zeros(1), np.zeros(1), columns.dof, seen.sum(1))
+    return columns._replace(before=before, log_density=scores), past
 
 
 def _breakdown(label: object) -> ValueError:

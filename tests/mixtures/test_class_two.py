@@ -144,3 +144,19 @@ def test_bad_input_is_explained(options, words):
     usual = dict(model=dlm.DLM([1, 0], G, 1), y=[1, 2], prior=dlm.Prior(0, 1), regimes=REGIMES)
     with pytest.raises(ValueError, match=words):
         switching(**(usual | options))
+
+
+def test_bolstads_models_match_a_separate_calculation():
+    transient = dlm.DLM([1, 0, 1], [[1, 1, 0], [0, 1, 0], [0, 0, 0]], V=1)
+    kinds = zip([0.9, 0.08, 0.01, 0.01], [0, [0, 0, 100], [100, 0, 0], [0, 1, 0]], strict=True)
+    regimes = [Regime(str(W), p, W=W) for p, W in kinds]
+    y = dlm.datasets.load("sim_harrison_stevens")["y"]
+    fit = switching(transient, y, dlm.Prior(0, 99), regimes=regimes)
+    assert fit.loglik == pytest.approx(-111.0416573)
+    assert np.allclose(np.diag(fit.C[-1]), [0.3629901275, 0.03815262979, 0.02297415882])
+
+    decay = dlm.DLM([1, 0], [[0.55, 0.45], [0, 1]], V=400)
+    regimes = [Regime("decay", 0.9), Regime("pulse", 0.1, h=[200, 0], W=[3600, 0])]
+    y = dlm.datasets.load("sim_pulsatile")["y"]
+    fit = switching(decay, y, dlm.Prior([100, 30], [3600, 0]), regimes=regimes, memory=0)
+    assert fit.loglik == pytest.approx(-486.1449887) and np.allclose(fit.m[-1], [105.2226864, 30])
