@@ -35,7 +35,7 @@ class Learning:
         yield S
         for z, used, dof in zip(self.z, self.used, self.dof, strict=True):
             if used:
-                _, S = learn_variance(dof, S, z * z if diagonal else outer(z))
+                _, S = learn_variance(np.asarray(dof), S, z * z if diagonal else outer(z))
             yield S
 
     @cached_property

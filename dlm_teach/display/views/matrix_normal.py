@@ -17,6 +17,7 @@ def _(result: MatrixResult, level: float = 0.9, series: int = 0) -> Panel:
     else:
         marks = curve(result.component(), "mean, given all the data", "smoothed", level, series)
     name, alone = result.names[series], panel(result.columns, level, series)
+    assert isinstance(alone, Panel)
     data = [mark for mark in alone.marks if mark.kind == "points"]
     if not data:
         return Panel(*marks, x=alone.x, y=name)
