@@ -214,11 +214,11 @@ EXERCISES = [
             "Plot `result.fit.component('seasonal')`, and look at the years around 1971.",
         ],
         reasoning="""
-        No: here the seasons want the lower discount, about 0.7 against about 0.8 for the trend, and
-        a fixed pattern is very much worse. The seasonal swing grew rapidly in the early 1970s. So
+        No: here the seasons want the lower discount, the lowest on offer, against 0.85 for the trend, and
+        a fixed pattern is very much worse. The seasonal swing doubled in the course of the 1970s. So
         "seasons are more durable" is a habit of many series and not a law. A discount this low is
         also a warning. It makes the model forgetful in all years to cope with a few, and an
-        intervention at the time of the change (chapter 11) would serve better.
+        intervention at the start of the change (chapter 11) is worth trying.
         """,
     ),
 ]

@@ -193,7 +193,7 @@ EXERCISES = [
             "After which of the two years do the errors keep the same sign?",
         ],
         reasoning="""
-        Both years have errors of about −2.5 or worse. After 1913 the river comes straight back, so
+        The list is 1899, 1913 and 1916, and the first two are both falls of 2.5 or more. After 1913 the river comes straight back, so
         discounting that reading is right. After 1899 it stays low, and the errors are negative for
         years: the ordinary filter is already too slow there, and a robust one would be slower. On the
         day the two look alike, so no function of one error can treat both well. That takes outside

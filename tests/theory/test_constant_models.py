@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, solve_toeplitz
 from statsmodels.tsa.arima_process import arma_acovf
 
 import dlm_teach as dlm
@@ -164,6 +164,14 @@ def test_autocovariances_are_those_of_the_arma_form():
     phi, psi, variance, _ = arima_form(model)
     wanted = arma_acovf([1, *-phi], [1, *psi], 9, variance)
     assert_allclose(autocovariances(model, 8), wanted)
+
+
+def test_the_settled_weights_solve_the_wiener_hopf_equations():
+    model = dlm.DLM(1, 0.8, V=2, W=1)
+    gamma, found = autocovariances(model, 80), limits(model)
+    weights = 0.8 * found.A[0] * found.H[0, 0] ** np.arange(80)
+    assert_allclose(solve_toeplitz(gamma[:-1], gamma[1:]), weights, atol=1e-12)
+    assert_allclose([found.A[0], found.Q], [0.4383799327, 3.561126314])
 
 
 LEVEL = dlm.DLM(1, 1, 1, 1)
