@@ -14,7 +14,9 @@ TOTAL = re.compile(
 )
 NOTE = re.compile(r"(sources?|notes?|quelle|fuente)\b|[*©]|# |\S+ \S+ \S+ ", re.I)
 BROKEN = re.compile(r"#[A-Z/0]+[!?]|[+-]?[Ii]nf(inity)?|(about|approx\.?|ca?\.|[<>~]) ?[\d.,]+")
-UNITS = re.compile(r"[(\[].*[)\]]|in .*|units?|[%$£€]|[yYmMdD/.-]{4,}|")
+UNITS = re.compile(
+    r"[(\[].*[)\]]|in .*|units?|[%$£€]|k?g|k?m|k?Wh?|°[CF]|EUR|USD|GBP|date|[yYmMdD/.-]{4,}|"
+)
 
 
 class Table(NamedTuple):
