@@ -14,7 +14,8 @@ def constrained_means():
 def next_year():
     """the forecasts for Q1, Q2, Q3 and Q4"""
     k = np.arange(1, 5)
-    return 100 + 12 * np.cos(np.pi * k / 2) + 5 * np.sin(np.pi * k / 2) + 2 * (-1) ** k
+    first = 12 * np.cos(np.pi * k / 2) + 5 * np.sin(np.pi * k / 2)
+    return 100 + first + 2 * (-1) ** k
 
 
 def harmonic_shares(factors):

@@ -6,9 +6,10 @@ from dlm_teach.classroom import Calculation, Coding, Judgement, Mistake
 
 
 def campaign_effects():
-    """two numbers: the effect in week 4, and the total over all weeks"""
+    """two numbers: the effect in week 4, and the total"""
     impact, decay = 2, 0.6
-    return impact * (10 * decay**3 + 5 * decay**2), impact * (10 + 5) / (1 - decay)
+    week_4 = impact * (10 * decay**3 + 5 * decay**2)
+    return week_4, impact * (10 + 5) / (1 - decay)
 
 
 def sales_variance():
@@ -18,7 +19,7 @@ def sales_variance():
 
 
 def arma_matrices(phi, psi, U):
-    """Return G and W, each n x n with n = max(p, q + 1). phi and psi are lists."""
+    """Return G and W, of size max(p, q + 1). phi and psi are lists."""
     n = max(len(phi), len(psi) + 1)
     G, g = np.eye(n, k=1), np.zeros(n)
     G[: len(phi), 0] = phi
