@@ -24,7 +24,7 @@ def theirs(draws=1000):
     smoother, variances, kept = model.simulation_smoother(), [15000, 1500], []
     for _ in range(draws):
         model.update(variances)
-        smoother.simulate(random_state=rng)
+        smoother.simulate(rng=rng)
         level = smoother.simulated_state[0]
         variances = [
             (rate + e @ e / 2) / rng.standard_gamma(shape + len(e) / 2)

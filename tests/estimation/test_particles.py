@@ -28,7 +28,7 @@ def test_a_vector_model_with_gaps(method, first):
     F, G = np.array([[1, 1], [0, -1]]), np.array([[1, 1], [0, 0.5]])
     V, W = np.array([[3, 1], [1, 4]]), np.diag([0, 0.3])
     truth = joint_normal(y, F, G, V, W, np.zeros(2), np.eye(2), evolve_first=not first)
-    options = dict(particles=40_000, method=method, threshold=0.8, paths=True, seed=1)
+    options = dict(particles=200_000, method=method, threshold=0.8, paths=True, seed=1)
     cloud = particle_filter(dlm.DLM(F, G, V, W), y, dlm.Prior(0, 1, t=first), **options)
     m, C = truth.m[-1], truth.C[-1, :, -1]
     assert cloud.m[-1] == pytest.approx(m, abs=0.03)
@@ -60,20 +60,20 @@ def test_kernels_keep_mean_and_variance(kernel):
     assert np.corrcoef(new[:, 0], psi[:, 0])[0, 1] == pytest.approx(0.8, abs=0.01)
 
 
-def test_liu_west_is_near_a_grid_posterior():
-    y, t = dlm.datasets.load("ppc_local_level_simulated")["y"].to_numpy()[:40], np.arange(1, 41)
-    V = np.linspace(0.55, 9.95, 95)
-    laws = (
-        stats.multivariate_normal([10] * 40, 9 + np.minimum.outer(t, t) + v * np.eye(40)) for v in V
-    )
-    p = np.array([law.pdf(y) for law in laws])
+@pytest.mark.parametrize(("a", "error"), [(1, 0.05), (0.98, 0.25)])  # only a = 1 is exact
+def test_liu_west_is_near_a_grid_posterior(a, error):
+    # V stays well above W = 1: below that, the look-ahead weights have no variance.
+    y, t = dlm.simulate(dlm.DLM(1, 1, V=8, W=1), 30, PRIOR, seed=1).y, np.arange(1, 31)
+    V, levels = np.arange(4.1, 20, 0.2), 9 + np.minimum.outer(t, t)
+    p = [stats.multivariate_normal.pdf(y, [10] * 30, levels + v * np.eye(30)) for v in V]
     mean, sd = np.average(V, weights=p), np.cov(V, aweights=p, ddof=0) ** 0.5
-    guesses = np.random.default_rng(1).uniform(0.5, 10, 20_000)
-    cloud = liu_west(UNKNOWN_V, y, guesses, kernel="gamma", seed=2)
-    assert abs(cloud.parameters.m[-1, 0] - mean) < sd / 3
-    assert cloud.parameters.C[-1, 0, 0] ** 0.5 == pytest.approx(sd, rel=0.25)
+    guesses = np.random.default_rng(1).uniform(4, 20, 30_000)
+    cloud = liu_west(UNKNOWN_V, y, guesses, a=a, kernel="gamma", seed=2)
+    assert abs(cloud.parameters.m[-1, 0] - mean) < error * sd
+    assert cloud.parameters.C[-1, 0, 0] ** 0.5 == pytest.approx(sd, rel=error)
     assert list(dlm.table(cloud)) == ["m", "C", "lower", "upper", "ess"]
-    assert len(dlm.plot(cloud.parameters).axes[0].lines) == 1
+    drawn = dlm.plot(cloud.parameters).axes[0].lines
+    assert any(np.array_equal(one.get_ydata(), cloud.parameters.m[:, 0]) for one in drawn)
 
 
 def test_a_wild_observation_does_not_underflow():
