@@ -39,7 +39,7 @@ class Rank:
 
 def involved(directions: Array, states: tuple[str, ...]) -> str:
     """Name the states that take part in any of these rows."""
-    used = (abs(directions) > 1e-6).any(0)
+    used = abs(directions).max(0) > 1e-6
     return ", ".join(name for name, taken in zip(states, used, strict=True) if taken)
 
 
