@@ -38,7 +38,7 @@ class Averaged:
             raise ValueError("There is only one model. Give a list of fits, or use dlm.each().")
         even = np.full(k, 1 / k) if probabilities is None else probabilities
         log_p = log_probabilities(even, "probabilities", (k,))
-        shared = ~np.isnan(scores).any(1)  # so that all the models are judged on the same data
+        shared: Array = np.asarray(~np.isnan(scores).any(1))  # all are judged on the same data
         totals = np.vstack([log_p, np.where(shared[:, None], scores, 0)]).cumsum(0)
         weights, evidence = normalise(totals)
         self._before, self.p = weights[:-1], weights[1:]
@@ -106,7 +106,7 @@ def average(fits: Fit | Sequence[Fit], probabilities: Any = None) -> Averaged:
     >>> average(dlm.filter(models, [4], dlm.Prior(m=0, C=3)), [0.9, 0.1]).p.round(3)
     array([[0.82, 0.18]])
     """
-    listed = list(fits) if isinstance(fits, list | tuple) else [fits]
+    listed: list[Any] = list(fits) if isinstance(fits, list | tuple) else [fits]
     if not listed or not all(isinstance(fit, Fit) for fit in listed):
         raise ValueError("fits must come from dlm.filter(): one fit of a batch, or a list of fits.")
     first = listed[0]

@@ -1,5 +1,6 @@
 """Multi-process models of class II: the regime may change at every time (W&H §12.3, §12.4)."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..core.cycle import Array
 from ..core.filtering import prepare
-from ..core.matrices import sum_to_zero
+from ..core.matrices import diagonal, sum_to_zero
 from ..core.model import DLM
 from ..core.prior import Prior
 from ..core.system import zero_sums
@@ -20,6 +21,7 @@ from .switched import Switched
 __all__ = ["Regime", "switching"]
 
 MOST_BRANCHES = 4**8
+SWAMPED = 1e-10  # a ratio V/Q below which the update keeps under six digits
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,14 @@ def switching(
     m, C, S = (np.repeat(X, K, 0) for X in (m, C * S, S))
     first = Histories(log_p, m, C, S, n[0], C)
     branches, last = follow(first, rules, task.system, task.y[:, 0], task.index, task.start.evolved)
+    V = diagonal(task.system.V[:, 0]) * S[0]
+    swamped = ((V > 0) & (SWAMPED * branches.Q.min((1, 2)) > V)).any(1)
+    if swamped.any():
+        warnings.warn(
+            f"At {task.index[np.argmax(swamped)]} the forecast variance is over {1 / SWAMPED:.0e} "
+            "times V, so round-off may spoil the results. Make the prior less vague.",
+            stacklevel=2,
+        )
     return Switched(task, layout, tuple(r.name for r in regimes), rules, branches, last)
 
 

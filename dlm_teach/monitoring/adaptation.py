@@ -88,6 +88,7 @@ class Watch:
             raise ValueError("scale and shift are both empty. Give a rival, such as scale=2.5.")
         self.threshold, self.run_limit = threshold, run_limit
         self.u: list[float] = []
+        self.tested: list[int] = []  # the rows that had an error to weigh
         self.history = [FRESH]
         self.signals: dict[int, list[Any]] = {}
 
@@ -99,6 +100,8 @@ class Watch:
         for u, log_H in zip(errors, self.log_factors(errors), strict=True):
             before = FRESH if self.history[-1].signal.any() else self.history[-1]
             now = weigh(before, log_H, self.threshold, self.run_limit)
+            if not np.isnan(u):
+                self.tested.append(len(self.u))
             self.u.append(u)
             self.history.append(now)
             if now.signal.any():
@@ -106,7 +109,7 @@ class Watch:
                 chosen = alone if alone.any() else now.signal
                 i = np.argmin(np.where(chosen, now.log_L, np.inf))
                 kind = "change" if now.L[i] < self.threshold else "long run"
-                began = index[np.flatnonzero(~np.isnan(self.u))[-now.run[i]]]
+                began = index[self.tested[-now.run[i]]]
                 kind = "possible outlier" if alone[i] else kind
                 action = "left out, and adapted" if alone[i] else "adapted"
                 self.signals[t] = [t + 1, kind, self.rivals[i], now.L[i], now.run[i], began, action]
@@ -170,7 +173,7 @@ def monitor(
         last = min(first + STRETCH, T)
         part = stretch(start, first, last)
         awake = part._scored[:, 0] & (part.dof >= least_dof)
-        u = np.where(awake, part.e / np.sqrt(part.Q), np.nan)
+        u = part.e / np.sqrt(np.where(awake, part.Q, np.nan))
         t = watch.until_signal(u[len(watch.u) - first :], task.index)
         if t is None:
             start, first = _after(part.run), last

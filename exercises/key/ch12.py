@@ -21,7 +21,7 @@ def collapsed():
 
 
 def model_probabilities(prior, scores):
-    """Return the final probabilities. scores[t, j] is model j's log density for Y_t."""
+    """scores[t, j] is model j's log density for Y_t."""
     totals = np.log(prior) + scores.sum(axis=0)
     weights = np.exp(totals - totals.max())
     return weights / weights.sum()
@@ -77,7 +77,7 @@ EXERCISES = [
         title="Two beliefs into one",
         statement="""
         The level is N[100, 20] with probability 0.75, and N[140, 60] otherwise. Collapse this
-        to one normal. How much of its variance is disagreement?
+        to one normal.
         """,
         solution=collapsed,
         mistakes=[

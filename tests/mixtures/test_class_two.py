@@ -146,6 +146,11 @@ def test_bad_input_is_explained(options, words):
         switching(**(usual | options))
 
 
+def test_a_prior_vague_enough_to_lose_digits_earns_a_warning():
+    with pytest.warns(UserWarning, match="At 1 .* less vague"):
+        switching(dlm.DLM([1, 0], G, 1), [1, 2, 4], dlm.Prior(0, 1e12), regimes=REGIMES)
+
+
 def test_bolstads_models_match_a_separate_calculation():
     transient = dlm.DLM([1, 0, 1], [[1, 1, 0], [0, 1, 0], [0, 0, 0]], V=1)
     kinds = zip([0.9, 0.08, 0.01, 0.01], [0, [0, 0, 100], [100, 0, 0], [0, 1, 0]], strict=True)

@@ -13,6 +13,7 @@ from ..tables import frame
 @panel.register
 def _(result: Monitored, level: float = 0.9, series: int = 0) -> Panel:
     plain = panel.dispatch(Fit)(result, level, series)
+    assert isinstance(plain, Panel)
     data, rows = plain.marks[-1], result.signals["t"].to_numpy(int) - 1
     flagged = np.where(np.isin(np.arange(len(data.y)), rows), data.y, np.nan)
     signals = points(data.x, flagged, "signal", "rival")
