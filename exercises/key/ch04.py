@@ -15,7 +15,7 @@ def distance_and_speed():
 
 
 def smoothed_means(m, C, G, W):
-    """Return the smoothed means, shape (T, n), from the filtered m (T, n) and C (T, n, n)."""
+    """Return the smoothed means. Like m, they are (T, n); C is (T, n, n)."""
     past = np.array(m, float)
     for t in reversed(range(len(m) - 1)):
         a, R = G @ m[t], G @ C[t] @ G.T + W

@@ -31,6 +31,14 @@ def _through(first_row, C, transposed=False):
     return G.T @ C @ G if transposed else G @ C @ G.T
 
 
+def prior_by_quadrature():
+    """two numbers: a, R"""
+    weights = np.array([1, 4, 1]) / 6
+    moved = (1 + 0.5 * np.sqrt(3) * np.array([-1, 0, 1])) ** 2
+    a = weights @ moved
+    return a, weights @ (moved - a) ** 2 + 0.1
+
+
 def weighted_summary():
     """two numbers: the estimated mean, and the effective sample size"""
     w = np.array([1, 4, 3, 1]) / np.array([0.4, 0.4, 0.2, 0.04])
@@ -142,6 +150,36 @@ EXERCISES = [
         """,
     ),
     Calculation(
+        id="13-three-points",
+        title="Evolving three points",
+        statement="""
+        A state is N[1, 0.25], and evolves by $\\theta_t = \\theta_{t-1}^2 + \\omega_t$ with $W = 0.1$.
+        The three-point Gauss–Hermite rule puts weight 2/3 at the mean, and 1/6 at $\\sqrt 3$
+        standard deviations on either side. Use it to find the next prior's mean and variance.
+        """,
+        solution=prior_by_quadrature,
+        mistakes=[
+            Mistake(
+                (1, 1.1),
+                "That is the tangent's answer. Square each of the three points, and then average.",
+            ),
+            Mistake(
+                (1.25, 1.125),
+                "That is the spread of the moved points. The evolution error adds W to it.",
+            ),
+            Mistake((1.5, 2.225), "The three points do not have equal weights."),
+        ],
+        hints=[
+            "The points are 1 and 1 ± 0.866.",
+            "Find the weighted mean and variance of their squares, and remember ω.",
+        ],
+        praise="Three points have given the exact answer, and needed no derivatives.",
+        reasoning="""
+        The rule is exact up to degree five, and the variance of a square needs only degree four.
+        So $a = 1.25$ and $R = 1.225$ are exact, where linearising gives 1 and 1.1.
+        """,
+    ),
+    Calculation(
         id="13-weights",
         title="Four draws",
         statement="""
@@ -172,8 +210,8 @@ EXERCISES = [
         id="13-stuck",
         title="A filter that will not start",
         statement="""
-        A colleague models sales as $\\mu(1 + ab)$, where $a$ is the strength of an advertisement and
-        $b$ is the public's sensitivity to it. Wishing to be neutral, he gives $a$ and $b$
+        A colleague models sales as $\\mu + abX_t$, where $X_t$ is spending on an advertisement, $a$ is
+        its strength and $b$ is the public's sensitivity. Wishing to be neutral, he gives $a$ and $b$
         independent priors with mean 0 and a large variance. His linearised filter never moves either
         from 0, whatever the data. Why? Would an exact filter learn them? What would you change?
         """,
@@ -182,7 +220,7 @@ EXERCISES = [
             "Compare (a, b) with (2a, b/2) and with (−a, −b).",
         ],
         reasoning="""
-        The slopes are $\\mu b$ and $\\mu a$, both zero at the prior mean. So those entries of $A$
+        The slopes are $bX_t$ and $aX_t$, both zero at the prior mean. So those entries of $A$
         are zero, and the means stay at zero for the next step. An exact filter would learn the
         product but never the two factors: its posterior would lie along both branches of a
         hyperbola. Starting away from zero would only hide that. Use one state for $ab$.

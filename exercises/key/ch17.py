@@ -19,7 +19,7 @@ def region_limit():
 
 
 def evolved_root(U, G, U_W):
-    """Return the n x n upper triangular root of G U'U G' + U_W'U_W, with a positive diagonal."""
+    """Return the n x n upper triangular root of R, with a positive diagonal."""
     root = np.linalg.qr(np.vstack([U @ G.T, U_W]), mode="r")
     return np.sign(np.diag(root))[:, None] * root
 

@@ -19,7 +19,7 @@ def second_variance():
 
 
 def has_forecast(X):
-    """Return a list with True for each row of X whose observation has a forecast."""
+    """Return a list of True or False, one for each row of X."""
     ranks = [0] + [np.linalg.matrix_rank(X[: t + 1]) for t in range(len(X))]
     return [ranks[t + 1] == ranks[t] for t in range(len(X))]
 
