@@ -117,8 +117,8 @@ def _run(
     return run, floored & seen
 
 
-@forecast.register  # type: ignore[arg-type, misc]
-def _(
+@forecast.register  # type: ignore[arg-type]
+def dglm_forecast(  # type: ignore[misc]
     fit: DGLMFit,
     steps: int,
     x: Any = None,
@@ -143,8 +143,8 @@ def _(
     return check_range(DGLMForecast(moments, fit.family, fit.link, known.values))
 
 
-@smooth.register  # type: ignore[arg-type, misc]
-def _(fit: DGLMFit) -> DGLMSmoothed:
+@smooth.register  # type: ignore[arg-type]
+def dglm_smooth(fit: DGLMFit) -> DGLMSmoothed:  # type: ignore[misc]
     """The normal smoother needs only moments, so it is the linear Bayes one too."""
     return DGLMSmoothed(smooth(fit.moments, method="textbook"), fit)
 

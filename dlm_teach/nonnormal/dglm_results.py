@@ -64,7 +64,6 @@ class Predictive(Response):
     @property
     @quietly
     def mean(self) -> Array:
-        """The expected value."""
         return self.belief.forecast(self.n)[0]
 
     @property

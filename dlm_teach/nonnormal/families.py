@@ -13,7 +13,15 @@ from scipy import special
 from scipy.special import digamma
 
 from ..core.cycle import Array
-from .special import beta_cdf, beta_from_logit, inverse_trigamma, log_multiset, trigamma
+from .special import (
+    beta_binomial_cdf,
+    beta_binomial_quantile,
+    beta_cdf,
+    beta_from_logit,
+    inverse_trigamma,
+    log_multiset,
+    trigamma,
+)
 
 __all__ = ["Binomial", "Gamma", "Poisson"]
 
@@ -136,23 +144,10 @@ class Binomial:
         return np.where(y > n, -np.inf, value)
 
     def forecast_cdf(self, y: Any, n: Any) -> Array:
-        return self._from_table(lambda table, y: np.append(0, table)[int(y) + 1], n, _within(y, n))
+        return np.vectorize(beta_binomial_cdf, [float])(y, n, self.r, self.s)
 
     def forecast_quantile(self, p: float, n: Any) -> Array:
-        return self._from_table(np.searchsorted, n, p * (1 - 1e-12))  # a tie is not round-off's
-
-    def _from_table(self, look_up: Any, n: Any, argument: Any) -> Array:
-        """Read each forecast's table of cumulative probabilities, one table at a time."""
-
-        def one(r: float, s: float, n: float, argument: float) -> float:
-            if np.isnan(r + s + n + argument):
-                return np.nan
-            k = np.arange(n)
-            logs = np.append(0, np.log((n - k) / (k + 1) * (r + k) / (s + (n - k - 1))).cumsum())
-            table = np.exp(logs - logs.max()).cumsum()
-            return look_up(table / table[-1], argument)
-
-        return np.vectorize(one, [float])(self.r, self.s, n, argument)
+        return np.vectorize(beta_binomial_quantile, [float])(p, n, self.r, self.s)
 
 
 class BinomialIdentity(Binomial):
@@ -219,10 +214,6 @@ class GammaIdentity(Gamma):
 
     def moments(self) -> tuple[Array, Array]:
         return self.mean(), self.mean() ** 2 / (self.r - 2)
-
-
-def _within(y: Any, n: Any) -> Array:
-    return np.clip(np.floor(y), -1, n)
 
 
 Conjugate = Poisson | Binomial | Gamma

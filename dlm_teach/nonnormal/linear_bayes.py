@@ -37,7 +37,8 @@ def linear_bayes(
     >>> m, C[1]
     (array([1. , 0.5]), array([1. , 2.5]))
     """
-    step = cycle.update(a, R, f_star, F=F, V=V + np.finfo(float).tiny)  # so that 0/0 is 0
+    V = V + np.finfo(float).tiny  # so that A is 0, and not 0/0, if q is 0
+    step = cycle.update(a, R, f_star, F=F, V=V)
     return step.m, step.C + cycle.outer(step.A) * np.asarray(q_star)[..., None, None]
 
 

@@ -1,4 +1,4 @@
-"""The gamma function's relatives, and their inverses, for matching conjugate priors."""
+"""Special functions for matching conjugate priors and reading their forecasts."""
 
 import numpy as np
 from scipy import special
@@ -58,3 +58,30 @@ def beta_cdf(a: Array, b: Array, log_odds: Array) -> Array:
     tail = special.betainc(near, np.where(log_odds < 0, b, a), x)
     tail = tail * np.exp(-near * np.maximum(abs(log_odds) - LARGEST_LOG, 0))  # a power law there
     return np.where(log_odds < 0, tail, 1 - tail)
+
+
+def beta_binomial_cdf(y: float, n: float, r: float, s: float) -> float:
+    """Return P(Y ≤ y) for n trials whose probability is Beta[r, s]."""
+    if np.isnan(y + n + r + s):
+        return np.nan
+    first, table = _beta_binomial_table(n, r, s)
+    return 0.0 if y < first else table[int(min(y - first, len(table) - 1))]
+
+
+def beta_binomial_quantile(p: float, n: float, r: float, s: float) -> float:
+    """Return the least y with P(Y ≤ y) ≥ p."""
+    if np.isnan(n + r + s):
+        return np.nan
+    first, table = _beta_binomial_table(n, r, s)
+    return first + int(np.searchsorted(table, p * (1 - 1e-12)))  # round-off must not break a tie
+
+
+def _beta_binomial_table(n: float, r: float, s: float) -> tuple[int, Array]:
+    """Return the first likely count and the cumulative probabilities from there to the last."""
+    mean, spread = n * (r / (r + s)), (r + s + n) / (r + s + 1)
+    reach = 12 * np.sqrt(mean * (s / (r + s)) * spread) + 40 * spread  # for normal and gamma tails
+    first = int(max(mean - reach, 0))
+    k = np.arange(first, min(mean + reach, n))
+    logs = np.append(0, np.log((n - k) / (k + 1) * (r + k) / (s + (n - k - 1))).cumsum())
+    table = np.exp(logs - logs.max()).cumsum()
+    return first, table / table[-1]

@@ -7,7 +7,7 @@ from dlm_teach.classroom import Calculation, Coding, Judgement, Mistake
 
 
 def quiet_fortnight():
-    """two numbers: P(no breakdowns), and the mean rate after seeing none"""
+    """two numbers: the probability, and the new mean"""
     r, s, n = 6, 3, 0.5
     return (s / (s + n)) ** r, r / (s + n)
 
@@ -19,7 +19,7 @@ def mean_wait():
 
 
 def pass_back(a, R, F, f_star, q_star):
-    """Return the state's new variance C, given that F'θ now has moments f_star and q_star."""
+    """Return the state's new variance C."""
     q = F @ R @ F
     A = R @ F / q
     return R - np.outer(A, A) * (q - q_star)
@@ -30,7 +30,7 @@ def _projected(R, F, weight):
 
 
 def power_discount(r, s, delta):
-    """Return r and s of the gamma density proportional to the G[r, s] density to the power delta."""
+    """Return the r and s of this month's prior."""
     return delta * (r - 1) + 1, delta * s
 
 

@@ -70,6 +70,13 @@ def test_poisson_probabilities_keep_their_digits(f, q, y):
     assert b.log_forecast(y, 1) == pytest.approx(float(exact), abs=1e-7)
 
 
+@pytest.mark.parametrize("r, s", [(0.02, 3000), (3000, 0.02), (4e4, 9e4), (0.3, 0.3)])
+def test_the_beta_binomial_table_leaves_out_nothing_that_matters(r, s):
+    n, y = 50_000, np.array([-1, 0, 9, 300, 15_200, 15_400, 49_700, 49_999, 50_000, 60_000])
+    exact = np.append(0, stats.betabinom.pmf(np.arange(60_001), n, r, s).cumsum())
+    np.testing.assert_allclose(Binomial(r, s).forecast_cdf(y, n), exact[y + 1], atol=1e-8)
+
+
 def test_a_vague_priors_probabilities_still_add_up():
     b = Poisson.match(0, 1e8)
     assert b.forecast_cdf(4, 1) == pytest.approx(np.exp(b.log_forecast(np.arange(5), 1)).sum())
