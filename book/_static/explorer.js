@@ -176,14 +176,14 @@
     stage.replaceChildren();
     const full = stage.clientWidth || 700;
     const columns = Math.max(1, Math.min(spec.columns, Math.floor(full / 230)));
-    const named = new Map(spec.panels.flatMap((p) => p.marks).filter((m) => m.label).map((m) => [m.label, m]));
+    const named = new Map(spec.panels.flatMap((p) => p.marks).filter((m) => m.label).map((m) => [m.label + m.role, m]));
     const direct = spec.columns === 1 && full >= 540;
     if (!direct) {
       const key = add(stage, "div", { class: "dlm-key" });
-      for (const [label, mark] of named) {
+      for (const mark of named.values()) {
         const entry = add(key, "span");
         swatch(add(entry, "svg", { viewBox: "0 -6 20 12", width: 20, height: 12, "aria-hidden": true }), mark);
-        entry.append(label);
+        entry.append(mark.label);
       }
     }
     const lines = (panel) => (panel.y.name.length * CHARACTER > 165 * panel.height ? 2 : 1);

@@ -79,10 +79,12 @@ def draw(ax: Any, panel: Panel, x: Axis, y: Axis) -> None:
 
 def add_key(owner: Any, marks: Sequence[Mark], **placement: Any) -> None:
     """Name the marks in a legend, where there is no margin for labels."""
-    named = {mark.label: mark for mark in marks if mark.label}
+    named = {(mark.label, mark.role): mark for mark in marks if mark.label}
     if named:
         handles = [Line2D([], [], **_swatch(mark)) for mark in named.values()]
-        legend = owner.legend(handles, list(named), frameon=False, fontsize=9, **placement)
+        legend = owner.legend(
+            handles, [label for label, _ in named], frameon=False, fontsize=9, **placement
+        )
         for text in legend.get_texts():
             text.set_parse_math(False)
 
@@ -128,7 +130,8 @@ def figure_of(
     axes = axes or [axes_for([panel], columns) for panel in panels]
     rows = [range(i, min(i + columns, len(panels))) for i in range(0, len(panels), columns)]
     marks = [mark for panel in panels for mark in panel.marks]
-    names = {mark.label for mark in marks if mark.label and (columns > 1 or mark.kind != "vline")}
+    named = {(m.label, m.role) for m in marks if m.label and (columns > 1 or m.kind != "vline")}
+    names = [label for label, _ in named]
     key_columns = max(1, min(len(names), 100 // (max(map(len, names), default=0) + 8)))
     key = 0.22 * -(-len(names) // key_columns) + 0.08 if columns > 1 and names else 0
     right = 1.68 if names and columns == 1 else 0.2
