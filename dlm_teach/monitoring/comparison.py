@@ -14,11 +14,10 @@ from ..core.fit import Fit
 from ..core.model import DLM
 from ..core.prior import Prior
 from ..core.terms import as_discount, count, each, numbers
+from ..estimation.surface import ENTRIES_A_PASS, stacked
 from .diagnostics import accuracy, opening_points
 
 __all__ = ["Comparison", "DiscountGrid", "choose_discounts", "compare_models"]
-
-ENTRIES_A_PASS = 4_000_000  # of all the C in one pass, which bounds the memory that a grid takes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -139,29 +138,33 @@ def choose_discounts(
         as_discount(each(values), name)
     settings = np.stack(np.meshgrid(*axes.values(), indexing="ij"), -1).reshape(-1, len(axes))
 
-    def fitted(values: Any) -> Fit:
-        return filter(build(**dict(zip(axes, values, strict=True))), y, prior)
+    def model(values: Array) -> DLM:
+        return build(**dict(zip(axes, values.tolist(), strict=True)))
 
     with warnings.catch_warnings():  # only the winner's warnings matter, and it is run again
         warnings.simplefilter("ignore")
-        first = _as_fit("The model that build returns", fitted(settings.max(0)))
+        first = _as_fit("The model that build returns", model(settings.max(0)), y, prior)
         size = max(1, ENTRIES_A_PASS // first.R.size)
-        passes = (fitted(map(each, part.T)) for part in _pieces(settings, size))
-        densities = np.column_stack([fit.log_densities for fit in passes])
-    if densities.shape[1] != len(settings):
-        raise ValueError("build ignores its arguments. Use each of them as a discount=.")
+        pieces = (settings[i : i + size] for i in range(0, len(settings), size))
+        densities = np.hstack([_densities(list(map(model, part)), y, prior) for part in pieces])
     common = ~np.isnan(densities).all(1) & (np.arange(len(densities)) >= count(skip, "skip", 0))
     _check_some(common)
     loglik = np.where(np.isnan(densities), -np.inf, densities)[common].sum(0)
-    best = dict(zip(axes, settings[loglik.argmax()].tolist(), strict=True))
+    winner = settings[loglik.argmax()]
+    best, fit = dict(zip(axes, winner.tolist(), strict=True)), filter(model(winner), y, prior)
     loglik = loglik.reshape([len(values) for values in axes.values()])
     loglik.flags.writeable = False
     left_out = opening_points(first.y, common)
-    return DiscountGrid(axes, loglik, best, fitted(best.values()), first.index[common], left_out)
+    return DiscountGrid(axes, loglik, best, fit, first.index[common], left_out)
 
 
-def _pieces(rows: Array, size: int) -> list[Array]:
-    return [rows[i : i + size] for i in range(0, len(rows), size)]
+def _densities(models: list[DLM], y: Any, prior: Prior | None) -> Array:
+    try:
+        batch = stacked(models)
+    except ValueError:  # they differ in more than their numbers
+        return np.column_stack([filter(model, y, prior).log_densities for model in models])
+    densities = filter(batch, y, prior).log_densities
+    return densities.reshape(len(densities), -1) + np.zeros(len(models))
 
 
 def _as_fit(name: Any, model: Any, y: Any = None, prior: Prior | None = None) -> Fit:

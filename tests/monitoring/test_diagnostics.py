@@ -79,6 +79,19 @@ def test_the_grid_matches_separate_fits_however_it_is_split(entries, monkeypatch
     assert dlm.table(result)["log likelihood"].idxmax() == tuple(result.best.values())
 
 
+def test_build_may_do_arithmetic_or_change_the_shape_of_the_model():
+    def ratio(d):
+        return dlm.polynomial(1, W_ratio=(1 - d) ** 2 / d)
+
+    def law(d):
+        return dlm.polynomial(1, discount=d) + dlm.noise(k=lambda f: f**d)
+
+    prior = dlm.Prior(m=1000, C=1e4, n=1, S=100)
+    for build in (ratio, law):
+        separate = [dlm.filter(build(d), NILE, prior).loglik for d in (0.7, 1)]
+        assert np.allclose(dlm.choose_discounts(build, NILE, prior, d=[0.7, 1]).loglik, separate)
+
+
 def test_each_result_has_a_figure():
     from matplotlib import pyplot
 
@@ -103,7 +116,6 @@ def test_each_result_has_a_figure():
         (lambda: dlm.compare_models({"a": LEVEL}, [1]), "no time"),
         (lambda: dlm.compare_models({1: LEVEL, 2: dlm.filter(LEVEL, NILE)}, -NILE), "different"),
         (lambda: dlm.choose_discounts(build, GAS, trend=[90], season=[1]), "trend must be"),
-        (lambda: dlm.choose_discounts(lambda d: LEVEL, NILE, d=[0.9, 1]), "ignores"),
     ],
 )
 def test_bad_input(call, message):
