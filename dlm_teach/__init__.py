@@ -56,6 +56,9 @@ _PACKAGES = ("theory", "monitoring", "mixtures", "nonnormal", "multivariate", "e
 _LATER = {
     "read_series": "data.reading",
     "mle": "estimation.likelihood",
+    "save_csv": "data.saving",
+    "lagged": "components.transfer",
+    "transfer": "components.transfer",
     "gibbs": "estimation.gibbs",
     "sample_states": "estimation.state_sampling",
     "diagnose": "monitoring.diagnostics",
