@@ -4,7 +4,7 @@ from .dglm_results import DGLMFit, Predictive, Response
 from .families import Binomial, Gamma, Poisson
 from .grid import GridFit, grid_filter
 from .linear_bayes import conjugate_update, linear_bayes
-from .linearised import Linearised, linearised_filter, linearised_forecast
+from .linearised import Linearised, linearised_filter
 
 __all__ = [
     "Binomial",
@@ -19,5 +19,4 @@ __all__ = [
     "grid_filter",
     "linear_bayes",
     "linearised_filter",
-    "linearised_forecast",
 ]
