@@ -92,7 +92,7 @@ def switching(
     m, C, S = (np.repeat(X, K, 0) for X in (m, C * S, S))
     first = Histories(log_p, m, C, S, n[0], C)
     branches, last = follow(first, rules, task.system, task.y[:, 0], task.index, task.start.evolved)
-    V = diagonal(task.system.V[:, 0]) * S[0]
+    V = diagonal(task.system.V[:, 0]) * np.append(S[0], branches.S[:-1].min((1, 2)))[:, None]
     swamped = ((V > 0) & (SWAMPED * branches.Q.min((1, 2)) > V)).any(1)
     if swamped.any():
         warnings.warn(
