@@ -19,7 +19,7 @@ def on_target():
 
 
 def learn_covariance(n, S, e, Q, beta):
-    """Return the new S, from the old n and S, the errors e and the scale-free Q."""
+    """Return the new S."""
     return (beta * n * S + np.outer(e, e) / Q) / (beta * n + 1)
 
 
@@ -191,10 +191,10 @@ EXERCISES = [
         title="One bad number",
         statement="""
         Load `mexican_imports` and put 4290.9, the figure in our copy of the table, into the empty
-        cell. Filter the `log_ratios` (from `dlm_teach.multivariate.structure`) with
-        `matrix_normal.filter`, a linear trend with discount 0.9, `dlm.noise(discount=0.98)` and no
-        prior. Compare the last month's `correlations` with those that you get when the cell is
-        left empty. Has the model forgotten the error after 45 months? What would you do about it?
+        cell. Import `matrix_normal` and `structure` from `dlm_teach.multivariate`. Filter the
+        `structure.log_ratios` with a linear trend of discount 0.9, `dlm.noise(discount=0.98)` and
+        no prior. Compare the last month's `structure.correlations` with those that you get when
+        the cell is left empty. Has the model forgotten the error after 45 months? What would you do about it?
         """,
         hints=[
             "Compare the last levels too, `fit.m[-1, 0]`.",

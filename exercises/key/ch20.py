@@ -13,7 +13,7 @@ def after_the_rival():
 
 
 def stacked_G(G, q):
-    """Return G for q series, with the state ordered as all first states, all second states, ..."""
+    """Return the joint G for q series."""
     return np.kron(G, np.eye(q))
 
 
@@ -144,7 +144,7 @@ EXERCISES = [
             "The sum of outer products is `errors.T @ errors`.",
         ],
         praise="It is a weighted average of the prior mean and the errors' mean square.",
-        reasoning="The prior mean has weight $\\nu - q - 1$ and the data have weight $T$. With $\\nu = q + 2$ the prior is worth one observation.",
+        reasoning="The prior mean has weight `df - q - 1` and the data have weight $T$. With `df = q + 2` the prior is worth one observation.",
     ),
     Judgement(
         id="20-worth-it",
