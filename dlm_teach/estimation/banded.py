@@ -103,7 +103,7 @@ class BandedSampler:
         b[0, :n] += z[0, :n] @ self.prior_root
         x, _, unit = self._solve(noise, b, G)
         # b - Aθ, found without cancellation. It also imputes ν where part of a vector is missing.
-        errors = _times(x[:, :r] * self.present, noise) / unit - shocks
+        errors: Array = _times(x[:, :r] * self.present, noise) / unit - shocks
         errors[:, :n] *= -1
         return Path(x[:, r:], errors)
 

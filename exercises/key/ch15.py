@@ -169,7 +169,7 @@ EXERCISES = [
         ],
         reasoning="""
         The smoothed mean never goes below 798, while the lowest point of a path averages about
-        725. Each path has its dips in different years, and averaging irons them out. The smoothed
+        730. Each path has its dips in different years, and averaging irons them out. The smoothed
         mean is the best guess for each year, but it is smoother than any plausible history. A
         planner needs the distribution of the minimum, and the yearly noise $V$ on top of it.
         """,

@@ -95,7 +95,7 @@ EXERCISES = [
             "Sum weights × squared errors over the observed times, and count only those times.",
         ],
         praise="An error of 10 with weight 0.05 counts about as much as an ordinary error of 2.",
-        reasoning="$\\sqrt{\\lambda_t}\\,\\nu_t$ has variance $V$, so the usual update applies to those. A gap supplies no error.",
+        reasoning="Each error times the square root of its weight has variance $V$, so the usual update applies to those. A gap supplies no error.",
     ),
     Calculation(
         id="19-units",
@@ -137,9 +137,9 @@ EXERCISES = [
         reasoning="""
         The smallest observation weight is in 1913, a single very dry year. The smallest evolution
         weight is in 1899, after which the flow stayed low. A mean weight need not be near zero,
-        since the paths disagree about the exact year of the fall. The altered last year gets a
-        small observation weight, but that verdict comes from the priors, which say how often each
-        kind of large error occurs. An outlier and a break differ only in what happens next.
+        since the paths disagree about the exact year of the fall. For the altered last year both
+        weights drop, to about 0.4 and 0.7. The model hedges, in proportions set by how often it
+        expects each kind of large error. An outlier and a break differ only in what happens next.
         """,
     ),
 ]
