@@ -100,7 +100,10 @@
     panel.x.ticks.forEach((tick, i) => {
       const x = box.left + tick * box.width;
       add(svg, "path", { class: "dlm-axis", d: `M${x},${bottom}v4` });
-      if (i % Math.ceil(widest / room) === 0) add(svg, "text", { x, y: bottom + 17, "text-anchor": "middle" }, panel.x.labels[i]);
+      const every = Math.ceil(widest / room);
+      const stagger = panel.named && every === 2 && !panel.x.name; // a name cannot be read off its neighbours
+      const y = bottom + 17 + (stagger ? LINE * (i % 2) : 0);
+      if (stagger || i % every === 0) add(svg, "text", { x, y, "text-anchor": "middle" }, panel.x.labels[i]);
     });
     panel.y.ticks.forEach((tick, i) => {
       const y = bottom - tick * box.height;
@@ -136,7 +139,7 @@
     const yLines = wrap(panel.y.name, height / CHARACTER + 3);
     const left = margins.left ?? leftMargin(panel, yLines.length);
     const box = { left, top: 8, width: width - left - margins.right, height };
-    const total = box.top + height + (panel.x.name ? 42 : 24);
+    const total = box.top + height + (panel.x.name || panel.named ? 42 : 24);
     const svg = add(holder, "svg", { viewBox: `0 0 ${width} ${total}`, width, height: total, role: "img", "aria-label": spec.alt });
     drawAxes(svg, panel, box, yLines);
     const id = `dlm-clip-${clips++}`;

@@ -69,7 +69,8 @@ def _panel(
         | {"ticks": axis.fraction(axis.ticks).round(5).tolist(), "labels": axis.labels}
         for name, title, axis in [("x", panel.x, x), ("y", panel.y, y)]
     }
-    return {"title": panel.title, "height": panel.height, "marks": marks, **ticks}
+    named = any(mark.names for mark in panel.marks)
+    return {"title": panel.title, "height": panel.height, "marks": marks, "named": named, **ticks}
 
 
 def _quantised(frames: list[Array], axis: Axis, shape: tuple[int, ...]) -> Array:
