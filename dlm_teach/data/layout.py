@@ -41,6 +41,8 @@ def find_table(rows: list[Row], header: int | None) -> Table:
         if names is None and header:
             raise ValueError(f"header is {header}, but that line is empty. Count lines from 1.")
     body = [row for row in body if names is None or row.cells != names.cells]
+    if not body:
+        raise ValueError("There are no rows under the header. Save the file again.")
     while len(body) > 1 and _is_footer(body[-1], body[0], valued):
         body.pop()
     width = len(names.cells) if names else max(len(row.cells) for row in body)
@@ -102,6 +104,8 @@ def _split_at_header(rows: list[Row], valued: list[int]) -> tuple[Row | None, li
 
     above = [i for i in range(first) if could_name(i)]
     above = [i for i in above if not tallies[i][0] or merit(i)[1]] or above
+    if not above and role_of(rows[first].cells[0]):  # every other name is a number
+        return rows[first], rows[first + 1 :]
     if not above:
         return None, rows[next(i for i in range(first + 1) if i == first or not tallies[i][1]) :]
     best = max(above[::-1], key=merit)

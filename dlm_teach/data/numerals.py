@@ -16,7 +16,7 @@ SHAPES = {
         rf"[+-]?(?=[{point}]?\d)(?:\d*|[1-9]\d{{0,2}}([{other}' ])(?:\d{{2,3}}\1)*\d{{3}})"
         rf"(?:[{point}]\d*)?(?:[eE][+-]?\d+)?"
     )
-    for point, other in [".,", ",."]
+    for point, other in [(".", ","), (",", ".")]
 }
 
 Cells = Mapping[int, str]  # one column's text, by line

@@ -13,7 +13,7 @@ from .timeline import NO_TIMES, PLAIN_NUMBER
 ROLES = {
     "year": "year yr years jahr annee ano anno jaar rok fy год",
     "quarter": "quarter qtr quartal trimestre kwartaal",
-    "month": "month mon monat mois mes mese maand месяц",
+    "month": "month monat mois mes mese maand месяц",
     "week": "week wk woche kw semaine semana settimana",
     "day": "day tag jour dia giorno dag",
     "date": "date dates datum fecha datetime timestamp ds дата yyyymm yyyymmdd",

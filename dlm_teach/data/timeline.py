@@ -188,6 +188,12 @@ def arranged(
                 f"any other. If it is not mistyped, pass max_gaps={gaps}.",
                 stacklevel=3,
             )
+        elif max_gaps is None and gaps > max(12, 2 * len(distinct)):
+            warnings.warn(
+                f"Line {line} has the time {cells[line]!r}, and an even step through it leaves "
+                f"most periods as gaps. If it is not mistyped, pass max_gaps={gaps}.",
+                stacklevel=3,
+            )
     merged = table.groupby(places).agg(repeated or "first")
     if repeated == "sum":  # a total with a part missing is not known
         merged = merged.mask(table.isna().groupby(places).any())

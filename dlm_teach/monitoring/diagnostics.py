@@ -167,8 +167,8 @@ def autocorrelations(values: Array, lags: int) -> tuple[Array, Array]:
 
 def opening_points(y: Array, scored: Array) -> int:
     """Count the times with an observation that come before the first scored one."""
-    observed = ~np.isnan(y.reshape(len(y), -1)).all(1)
-    return int(observed[: np.argmax(scored)].sum())
+    opening = y.reshape(len(y), -1)[: np.argmax(scored)]
+    return int((~np.isnan(opening)).any(1).sum())
 
 
 def _one_series(values: Array, series: int | None) -> Array:

@@ -13,13 +13,13 @@ def log_likelihood():
 
 
 def sd_and_error():
-    """two numbers: the estimate of the square root of W, and its standard error"""
+    """two numbers: estimate, standard error"""
     sd = np.exp(6 / 2)
     return sd, sd / 2 * 0.8
 
 
 def best_V(y, r):
-    """Return the likeliest V of a local level with W = rV and no prior. y may have gaps."""
+    """Return the likeliest V when W = rV. The array y may have gaps."""
     fit = dlm.filter(dlm.DLM(F=1, G=1, V=1, W=r), y)
     return np.nanmean(fit.e**2 / fit.Q)
 

@@ -120,6 +120,7 @@ def test_months_in_other_languages_and_centuries(read):
         ('t,sales\n1,980\n2,"1,020"\n4,990\n', [980, 1020, np.nan, 990]),
         ("t;sales\n1.0E+00;980\n2.0E+00;1.020\n", [980, 1020]),
         ("t;a;b\n1;1,250;0,5\n2;1,300;1\n", [1.25, 1.3]),
+        ("month,2019,2020\nJan,1,2\nFeb,3,4\n", [1, 3]),
         ("t,share\n1,12%\n2,0\n3,7.5%\n", [0.12, 0, 0.075]),
     ],
 )
@@ -207,6 +208,7 @@ def test_what_cannot_be_read_is_refused(read, content, message):
         ("y\n1\n\n2\n3\n", "Line 3 is blank"),
         ("t,y,z\n1,1,1\n2,2\n3,3,3\n", "Line 3 stops short"),
         ("t,y,z\n1,1,x\n2,2,x\n3,3,3\n", "'z' was left out"),
+        (with_times(["2020-01-01", "2020-02-01", "2020-02-15", "2020-03-15"]), "most periods"),
         ("sales\noops\n1\n2\n", "header=1"),
         (with_times([2001, 2002, 2030, 2004, 2005]), "Line 4 .*mistyped"),
         ("год,продажи\n2020,1\n2021,2\n".encode("cp1251"), "cp1251"),
