@@ -1,5 +1,6 @@
 """ARMA and ARIMA processes as blocks (W&H §9.4, Petris §3.2.5)."""
 
+from collections.abc import Sized
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ..core.cycle import outer
 from ..core.model import DLM
-from ..core.terms import Each, Term, aligned, as_term, as_variance, count
+from ..core.terms import Term, aligned, as_term, as_variance, count
 
 
 def arma(
@@ -32,7 +33,10 @@ def arma(
     if (variance is None) == (variance_ratio is None):
         raise ValueError("arma needs one of variance and variance_ratio, such as variance=1.")
     d = count(d, "d", least=0)
-    size = as_variance(variance_ratio if variance is None else variance, "variance", 1)
+    if variance is None:
+        size = as_variance(variance_ratio, "variance_ratio", 1)
+    else:
+        size = as_variance(variance, "variance", 1)
     ar, ma = aligned([_coefficients(phi, "phi"), _coefficients(psi, "psi")])
     p, q = ar.shape[0], ma.shape[0]
     n, leading = d + max(p, q + 1), ar.values.shape[:2]
@@ -54,7 +58,7 @@ def arma(
 
 
 def _coefficients(values: Any, name: str) -> Term:
-    if values is None or (not isinstance(values, Each) and np.size(values) == 0):
+    if values is None or (np.iterable(values) and isinstance(values, Sized) and not len(values)):
         return Term(name, np.zeros((1, 1, 0)))
     term = as_term(values, name)
     if len(term.shape) > 1:

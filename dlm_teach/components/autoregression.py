@@ -25,7 +25,7 @@ class Cycles(NamedTuple):
 
     There are p // 2 columns. Those that no pair fills hold NaN, and 0 in ``parts``.
 
-    >>> from dlm_teach.components.autoregression import latent_cycles
+    >>> from dlm_teach.components import latent_cycles
     >>> latent_cycles([0.5, 0.3]).wavelength  # two real roots, so no cycle
     array([nan])
     """
@@ -46,7 +46,7 @@ def companion(phi: Array) -> Array:
 def recent_values(y: Any, order: int) -> Array:
     """Return the state (Y_t, ..., Y_{t-order+1}) at each of the times that ``tvar`` fits.
 
-    >>> from dlm_teach.components.autoregression import recent_values
+    >>> from dlm_teach.components import recent_values
     >>> recent_values([1, 2, 3, 4], 2)
     array([[3., 2.],
            [4., 3.]])
@@ -81,7 +81,7 @@ def tvar(
     and a time with a gap among its lags counts as a gap. The innovation variance is learned.
     To look one step ahead, pass the latest values, newest first, as ``forecast``'s x.
 
-    >>> from dlm_teach.components.autoregression import tvar
+    >>> from dlm_teach.components import tvar
     >>> tvar([8, 4.2, 1.9, 1.1, 0.4], 1).m[-1].round(2)
     array([0.51])
     """
@@ -99,7 +99,7 @@ def latent_cycles(phi: Any, states: Any = None) -> Cycles:
     Leading axes, such as times or posterior draws, broadcast; a row with NaN gives NaN.
     Without ``states`` only the wavelengths and moduli are found.
 
-    >>> from dlm_teach.components.autoregression import latent_cycles
+    >>> from dlm_teach.components import latent_cycles
     >>> cycles = latent_cycles([0.9, -0.81], [2, 1])
     >>> cycles.wavelength.round(6), cycles.modulus.round(6), cycles.parts.round(6)
     (array([6.]), array([0.9]), array([2.]))

@@ -24,13 +24,14 @@ def seasonal_maps(period: int, harmonics: Iterable[int] | None = None) -> tuple[
     The coefficients are the states of ``fourier(period, harmonics)``, and the effects start
     with the current season. A variance maps as H @ C @ H.T.
 
-    >>> from dlm_teach.components.harmonics import seasonal_maps
+    >>> from dlm_teach.components import seasonal_maps
     >>> L, H = seasonal_maps(4)
     >>> H @ [3, 1, -1, -3]
     array([2., 2., 1.])
     """
     block = fourier(count(period, "period", least=2), harmonics)
     L = np.array([block.F @ np.linalg.matrix_power(block.G, k) for k in range(period)])
+    L += 0.0  # no negative zeros
     return L, L.T / (L**2).sum(0)[:, None]  # L'L is diagonal
 
 
@@ -39,7 +40,7 @@ def harmonic_table(factors: Any) -> pd.DataFrame:
 
     ``share`` is its part of the variation about the mean (W&H Theorems 8.3 and 8.4).
 
-    >>> from dlm_teach.components.harmonics import harmonic_table
+    >>> from dlm_teach.components import harmonic_table
     >>> harmonic_table([13, 11, 9, 7]).round(2)
                 a    b  amplitude  phase  share
     harmonic
@@ -60,13 +61,13 @@ def harmonic_table(factors: Any) -> pd.DataFrame:
 
 
 def f_test(result: Fit | Smoothed, which: str | Sequence[str | int]) -> pd.DataFrame:
-    """Ask at each time whether a component, or a list of states, could be zero.
+    """Ask at each time whether a component, a state or a list of states could be zero.
 
     F = m'C⁻¹m / q for those q states, on q and n degrees of freedom. ``p`` is the posterior
     probability of the values less plausible than zero: when it is small, keep them.
     With V known, n is infinite and qF is chi-squared.
 
-    >>> from dlm_teach.components.harmonics import f_test
+    >>> from dlm_teach.components import f_test
     >>> fit = dlm.filter(dlm.polynomial(1) + dlm.regression([1, 2, 3, 4]), [2, 5, 5, 8])
     >>> f_test(fit, "regression").tail(1).round(3)
           F  q    n      p
@@ -91,7 +92,7 @@ def f_test(result: Fit | Smoothed, which: str | Sequence[str | int]) -> pd.DataF
 def harmonic_tests(result: Fit | Smoothed, component: str | int = "seasonal") -> pd.DataFrame:
     """Return the amplitude and ``f_test`` of each harmonic of a Fourier block, at the last time.
 
-    >>> from dlm_teach.components.harmonics import harmonic_tests
+    >>> from dlm_teach.components import harmonic_tests
     >>> gas = dlm.datasets.load("uk_gas_monthly")["gas"]
     >>> fit = dlm.filter(dlm.polynomial(1) + dlm.fourier(12), gas)
     >>> harmonic_tests(fit)["F"].round(1).tolist()
@@ -116,13 +117,16 @@ def _check(result: Any) -> None:
 
 def _rows(model: DLM, which: str | Sequence[str | int]) -> list[int]:
     """Find the states to test, less one of any set that must sum to zero."""
+    if isinstance(which, str) and which in model.states and which not in model.components:
+        which = [which]
     if isinstance(which, str):
         rows = list(range(model.size)[model.locate(which)])
     else:
         listed = list(which) if isinstance(which, Iterable) else []
         found = [model.states.index(s) if model.states.count(s) == 1 else s for s in listed]
         rows = [i for i in range(model.size) if i in found]
-        if not rows or len(rows) != len(listed):
+        mask = any(isinstance(s, bool | np.bool_) for s in listed)  # would read as states 0 and 1
+        if mask or not rows or len(rows) != len(listed):
             raise ValueError(
                 f"which is {which!r}. Give a component's name, or list different states from "
                 f"{list(model.states)}, by position if a name occurs twice."

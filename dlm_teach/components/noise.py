@@ -10,6 +10,7 @@ def noise(V: Any = None, *, discount: Any = None, k: Any = None) -> DLM:
     """Fix the observation variance at ``V``, or learn it, letting it drift by ``discount``.
 
     ``k`` multiplies V: a list with one value for each time, or a function of the forecast f.
+    A list is read by position, whatever its labels: row 0 belongs to the first observation.
 
     >>> dlm.polynomial(1, W=5) + dlm.noise(100)
     DLM with 1 state: trend (W 5); V = 100

@@ -24,7 +24,7 @@ def regression(
     >>> dlm.filter(model, milk["milk"], dlm.Prior(m=10, C=100)).m[-1].round(2)
     array([12.29])
     """
-    regressors = read_regressors(x, lambda rows: (rows, np.eye(rows.shape[1])))
+    regressors = read_regressors(x, _direct)
     n = len(regressors.columns)
     model = DLM(
         np.ones(n), np.eye(n), W=W, discount=discount, W_ratio=W_ratio, name=name,
@@ -33,8 +33,12 @@ def regression(
     return driven(model, regressors)
 
 
+def _direct(rows: Array) -> tuple[Array, Array]:
+    return rows, np.eye(rows.shape[1])
+
+
 def read_regressors(x: Any, build: Callable[[Array], tuple[Array, Array]]) -> Regressors:
-    """Check x, and keep its dates and column names."""
+    """Check x, and keep its dates and column names. A closure for ``build`` would not pickle."""
     values = np.zeros(()) if isinstance(x, Each) else as_term(x, "x", gaps=True).plain()
     if values.ndim not in (1, 2):
         raise ValueError("x needs one row for each time, and one column for each regressor.")

@@ -9,6 +9,7 @@ from scipy.linalg import block_diag
 from scipy.special import cosdg, sindg
 
 from ..core.model import DLM
+from ..core.terms import numbers
 
 
 def seasonal(
@@ -50,23 +51,27 @@ def fourier(
     """
     if not isinstance(period, int | float | np.number) or not 2 <= period < np.inf:
         raise ValueError(f"period must be a number of steps, 2 or more, not {period!r}.")
-    top = int(period // 2)
-    if harmonics is not None and not isinstance(harmonics, Iterable):
-        raise ValueError(f"harmonics must be a list, such as [1, 2], not {harmonics!r}.")
-    chosen = list(range(1, top + 1) if harmonics is None else harmonics)
-    if (
-        not chosen
-        or len(set(chosen)) < len(chosen)
-        or any(r not in range(1, top + 1) for r in chosen)
-    ):
-        raise ValueError(
-            f"harmonics must be different whole numbers from 1 to {top}, not {chosen}."
-        )
+    period = float(period)
     blocks, states = [], []
-    for r in chosen:
+    for r in _harmonics(harmonics, int(period // 2)):
         cos, sin = cosdg(360 * r / period), sindg(360 * r / period)  # exact at right angles
         size = 1 if 2 * r == period else 2
         blocks.append(np.array([[cos, sin], [-sin, cos]])[:size, :size] + 0.0)
         states += [f"harmonic {r}", f"harmonic {r} conjugate"][:size]
     F, G = np.concatenate([np.eye(len(block))[0] for block in blocks]), block_diag(*blocks)
     return DLM(F, G, W=W, discount=discount, W_ratio=W_ratio, name=name, states=states)
+
+
+def _harmonics(harmonics: Iterable[int] | None, top: int) -> list[int]:
+    """Check the harmonics, and return them as Python's own integers."""
+    if harmonics is None:
+        return list(range(1, top + 1))
+    chosen = numbers(list(harmonics), "harmonics") if np.iterable(harmonics) else np.zeros(())
+    if chosen.ndim != 1:
+        raise ValueError(f"harmonics must be a list, such as [1, 2], not {harmonics!r}.")
+    if not 0 < len(chosen) == np.isin(np.unique(chosen), range(1, top + 1)).sum():
+        listed = ", ".join(f"{r:g}" for r in chosen)
+        raise ValueError(
+            f"harmonics must be different whole numbers from 1 to {top}, not [{listed}]."
+        )
+    return [int(r) for r in chosen]

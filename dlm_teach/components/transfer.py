@@ -1,6 +1,7 @@
 """Effects that outlast their cause: lagged regressors and transfer functions (W&H §9.3)."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,7 @@ def lagged(
     ``before`` is x before its first row: one number, or the latest values, oldest first.
     Wherever a lag reaches a gap in x, y must have a gap. ``forecast`` takes the future x alone.
 
-    >>> from dlm_teach.components.transfer import lagged
-    >>> lagged([1, 2, 3], [0, 1], before=0).F
+    >>> dlm.lagged([1, 2, 3], [0, 1], before=0).F
     array([[1., 0.],
            [2., 1.],
            [3., 2.]])
@@ -48,15 +48,10 @@ def lagged(
             "or before=0 if there were none."
         )
     given = as_term(0 if before is None else before, "before", gaps=True)
-    earlier = np.full(reach, given.plain()) if given.values.ndim == 2 else given.plain()
+    earlier = np.full(reach, given.plain()) if given.plain().ndim == 0 else given.plain()
     if given.batched or earlier.ndim != 1 or len(earlier) < reach:
         raise ValueError(f"before must be one number, or a list of at least {reach} values.")
-
-    def build(rows: Array) -> tuple[Array, Array]:
-        whole = np.concatenate([earlier, rows[:, 0]])
-        return whole[len(earlier) + np.arange(len(rows))[:, None] - chosen], np.eye(n)
-
-    regressors = _one_column(read_regressors(x, build))
+    regressors = _one_column(read_regressors(x, partial(_lags_in_F, earlier, chosen)))
     states = [f"{regressors.columns[0]} lag {lag}" for lag in chosen]
     model = DLM(
         np.ones(n), np.eye(n), W=W, discount=discount, W_ratio=W_ratio, name=name, states=states
@@ -81,8 +76,7 @@ def transfer(
     decays, so a pulse builds to ψ / (1 - λ) and stays (W&H Example 9.2). Noise that ``W`` adds
     to the impact at time t acts on x from t + 1.
 
-    >>> from dlm_teach.components.transfer import transfer
-    >>> model = transfer([1, 0, 0], 0.5) + dlm.noise(0)
+    >>> model = dlm.transfer([1, 0, 0], 0.5) + dlm.noise(0)
     >>> dlm.simulate(model, 3, dlm.Prior(m=[0, 8], C=0)).y
     array([8., 4., 2.])
     """
@@ -93,13 +87,7 @@ def transfer(
     if lasting:
         memory = -np.convolve([1, *-memory], [1, -1])[1:]
     n, resting = len(memory) + 1, block_diag(companion(memory), 1)
-
-    def build(rows: Array) -> tuple[Array, Array]:
-        G = np.tile(resting, (len(rows), 1, 1))
-        G[:, 0, -1] = rows[:, 0]
-        return np.tile(np.eye(n)[0], (len(rows), 1)), G
-
-    regressors = _one_column(read_regressors(x, build))
+    regressors = _one_column(read_regressors(x, partial(_x_in_G, resting)))
     if (gaps := np.flatnonzero(np.isnan(regressors.x))).size:
         when = f"row {gaps[0] + 1}" if regressors.dates is None else regressors.dates[gaps[0]]
         raise ValueError(
@@ -111,6 +99,17 @@ def transfer(
         np.ones(n), np.eye(n), W=W, discount=discount, W_ratio=W_ratio, name=name, states=states
     )
     return driven(model, regressors)
+
+
+def _lags_in_F(earlier: Array, lags: list[int], rows: Array) -> tuple[Array, Array]:
+    whole = np.concatenate([earlier, rows[:, 0]])
+    return whole[len(earlier) + np.arange(len(rows))[:, None] - lags], np.eye(len(lags))
+
+
+def _x_in_G(resting: Array, rows: Array) -> tuple[Array, Array]:
+    G = np.tile(resting, (len(rows), 1, 1))
+    G[:, 0, -1] = rows[:, 0]
+    return np.tile(np.eye(len(resting))[0], (len(rows), 1)), G
 
 
 def _one_column(regressors: Regressors) -> Regressors:

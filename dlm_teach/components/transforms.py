@@ -20,7 +20,7 @@ class Power:
 
     Filter ``forward(y)``. Then ``back(result.f)`` is the forecast's median, not its mean.
 
-    >>> from dlm_teach.components.transforms import Power
+    >>> from dlm_teach.components import Power
     >>> log = Power(0)
     >>> fit = dlm.filter(dlm.polynomial(1) + dlm.noise(0.04), log.forward([50, 200]))
     >>> ahead = dlm.forecast(fit, 1)
@@ -34,6 +34,7 @@ class Power:
         value = self.exponent
         if not isinstance(value, int | float | np.integer | np.floating) or not np.isfinite(value):
             raise ValueError(f"exponent must be one number, such as 0 or 0.5, not {value!r}.")
+        object.__setattr__(self, "exponent", float(value))  # an unsigned 0 less 1 would wrap
 
     def forward(self, y: Any) -> Any:
         """Return Z, keeping y's dates and gaps."""

@@ -136,3 +136,10 @@ def test_a_drifting_wavelength_is_recovered():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_arma_names_the_argument_at_fault():
+    with pytest.raises(ValueError, match="variance_ratio is a variance"):
+        dlm.arma([0.5], variance_ratio=-1)
+    with pytest.raises(ValueError, match="phi must hold real numbers"):
+        dlm.arma([[1], [1, 2]], variance=1)

@@ -125,3 +125,9 @@ def with_a_zero():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_unsigned_exponent_does_not_wrap_round():
+    y = np.array([3.0, 5, 4, 7])
+    fit = dlm.filter(dlm.polynomial(1), np.log(y))
+    assert_allclose(Power(np.uint8(0)).log_densities(fit), fit.log_densities - np.log(y))

@@ -139,3 +139,24 @@ def test_bad_input_is_refused():
     for message, call in refusals.items():
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@pytest.mark.parametrize("kind", [float, np.uint8, np.float32])
+def test_period_and_harmonics_may_be_any_kind_of_number(kind):
+    block, plain = dlm.fourier(kind(12), np.array([1, 4], kind)), dlm.fourier(12, [1, 4])
+    assert block.states == plain.states
+    assert (block.G == plain.G).all()
+
+
+@pytest.mark.parametrize("harmonics", [[[1, 2]], np.array(2), [1.5], [1, 1], [], [np.nan], "12"])
+def test_harmonics_that_are_no_list_of_whole_numbers_are_refused(harmonics):
+    with pytest.raises(ValueError, match="harmonics must"):
+        dlm.fourier(12, harmonics)
+
+
+def test_f_test_takes_one_state_by_name_and_refuses_a_mask():
+    fit = dlm.filter(dlm.polynomial(2), GAS)
+    t_squared = fit.m[-1, 1] ** 2 / fit.C[-1, 1, 1]
+    assert_allclose(f_test(fit, "growth")["F"].iloc[-1], t_squared)
+    with pytest.raises(ValueError, match="which is"):
+        f_test(fit, [False, True])

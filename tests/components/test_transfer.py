@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,3 +80,17 @@ def test_a_drifting_impact_has_the_joint_normal_of_its_definition():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "block",
+    [dlm.regression(X[:30]), lagged(X[:30], [0, 2], before=1), transfer(X[:30], [0.5, 0.2])],
+)
+def test_a_fit_with_regressors_still_forecasts_after_pickling(block):
+    fit = dlm.filter(dlm.polynomial(1) + block, Y)
+    copy = pickle.loads(pickle.dumps(fit))
+    assert_allclose(dlm.forecast(copy, 4, x=X[30:]).f, dlm.forecast(fit, 4, x=X[30:]).f)
+
+
+def test_earlier_values_may_be_wrapped_in_over_time():
+    assert_allclose(lagged([5, 6], [0, 1], before=dlm.over_time([1, 2])).F, [[5, 2], [6, 5]])
