@@ -168,8 +168,9 @@ EXERCISES = [
         id="01-ever-surer",
         title="Surer and surer",
         statement="""
-        A colleague looks at the last figure and says: "The band for μ narrows every decade, so
-        the model is working." Reply in a few sentences. What would you look at instead?
+        A colleague fits a constant mean μ to the century of Nile flows, as the chapter's last
+        figure does, and says: "The band for μ narrows every decade, so the model is working."
+        Reply in a few sentences. What would you look at instead?
         """,
         hints=["With V known, does the formula for C involve the readings at all?"],
         reasoning="""

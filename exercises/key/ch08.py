@@ -170,8 +170,12 @@ EXERCISES = [
         forecast variance of $n$ such states is $Q = V/\\delta^n$: what is $Q/V$ here?
         """,
         solution=weekly_model,
-        rtol=0.002,
+        rtol=0.005,
         mistakes=[
+            Mistake(
+                (0.987, 0.987**-52),
+                "Your method is right, but a 52nd power magnifies the rounding of δ. Keep all its digits.",
+            ),
             Mistake(
                 (1 - 0.5 / 52, (1 - 0.5 / 52) ** -52),
                 "Discounts multiply from week to week. Solve δ⁵² = 1/2.",
@@ -197,7 +201,7 @@ EXERCISES = [
         title="The breathing of the Earth",
         statement="""
         Load `co2_monthly`, and fit `dlm.polynomial(2, discount=0.9) + dlm.fourier(12, discount=0.99)`
-        with no prior. Look at `harmonic_tests` (in `dlm_teach.components.harmonics`). Then use
+        with no prior. Look at `harmonic_tests` (in `dlm_teach.components`). Then use
         `dlm.compare_models` on the models with the first 1, 2, ..., 6 harmonics. How many would
         you keep, and does it matter?
         """,

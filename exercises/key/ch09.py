@@ -189,8 +189,8 @@ EXERCISES = [
         title="Does the index linger?",
         statement="""
         Load `weekly_sales_index`, and fill the gaps in `index` with its mean. Model `sales` by
-        `dlm.polynomial(1) + transfer(index, decay)`, taking `transfer` from
-        `dlm_teach.components.transfer`, with `dlm.Prior(m=[100, 0, 0], C=[25, 0, 25], n=10, S=1.5)`.
+        `dlm.polynomial(1) + dlm.transfer(index, decay)`, whose states are the level, the effect
+        and the impact, with `dlm.Prior(m=[100, 0, 0], C=[25, 0, 25], n=10, S=1.5)`.
         Try decays from 0 to 0.8. Would you report a carry-over effect? What is the total effect
         of a unit of the index?
         """,

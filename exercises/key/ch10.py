@@ -18,13 +18,13 @@ def variance_after_gap():
 
 
 def back_in_units():
-    """three numbers: the median, the mean, and the upper end of the 90% interval"""
+    """three numbers: median, mean, upper end"""
     f, Q = 5, 0.36
     return np.exp([f, f + Q / 2, f + stats.norm.ppf(0.95) * np.sqrt(Q)])
 
 
 def variance_estimates(u2, n, S, beta):
-    """Return the list S_1, ..., S_T. u2 holds each e²/Q, with Q in the data's units."""
+    """Return the list S_1, ..., S_T. u2 holds each e²/Q."""
     estimates = []
     for square in u2:
         d = beta * n * S + S * square
