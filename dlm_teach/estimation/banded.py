@@ -96,14 +96,14 @@ class BandedSampler:
     def draw(self, U: Array, rng: np.random.Generator, G: Array | None = None) -> Path:
         """Draw the states, and the errors that go with them, given all the data."""
         n, r, noise = self.n, U.shape[-1], U.mT @ U
-        z = rng.standard_normal(self.present.shape)
+        z = np.asarray(rng.standard_normal(self.present.shape))
         shocks = _times(z, U)
         b = self.b.copy()
         b[:, :r] += shocks * self.present
         b[0, :n] += z[0, :n] @ self.prior_root
         x, _, unit = self._solve(noise, b, G)
         # b - Aθ, found without cancellation. It also imputes ν where part of a vector is missing.
-        errors: Array = _times(x[:, :r] * self.present, noise) / unit - shocks
+        errors = _times(x[:, :r] * self.present, noise) / unit - shocks
         errors[:, :n] *= -1
         return Path(x[:, r:], errors)
 
