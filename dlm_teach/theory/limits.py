@@ -1,5 +1,6 @@
 """Where the filter of a constant or discounted model settles (W&H §5.5, §6.4, Petris §2.11)."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,8 @@ from .observability import involved, undisturbed
 __all__ = ["limits"]
 
 EDGE = 1e-9  # an eigenvalue this near the unit circle is on it
-MOST_STEPS = 100_000
+MOST_STEPS = 20_000
+PATIENCE, LEAP_EVERY = 500, 20  # plain steps before the first leap, and between leaps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +41,7 @@ class Limits:
             np.array2string(np.asarray(X), precision=4, suppress_small=True)
             for X in (self.A, self.Q)
         )
-        return f"Limits A = {A}, Q = {Q}; the past fades by {self.rate:.4g} a step"
+        return f"Limits A = {A}, Q = {Q}; the past fades by {round(self.rate, 9):.4g} a step"
 
 
 def limits(model: DLM) -> Limits:
@@ -47,7 +49,8 @@ def limits(model: DLM) -> Limits:
 
     ``.H`` is (I - AF')G and ``.rate`` the size of its largest eigenvalue. If V is learned, the
     variances are in units of V. A fixed W or a single discount is solved for directly. Block
-    discounts have no such theory, so the cycle is run until it stops moving.
+    discounts have no such theory, so the cycle is run until it stops moving. It need not stop,
+    even in an observable model, and a ValueError then says so.
 
     >>> limits(dlm.DLM(F=1, G=1, V=100, W=5))
     Limits A = [0.2], Q = 125.; the past fades by 0.8 a step
@@ -105,20 +108,30 @@ def _solved(F: Array, G: Array, V: Array, W: Array) -> Array:
 
 
 def _iterated(parts: Constant) -> Array:
+    """Run the cycle under block discounts until R stops moving."""
     F, G, V, W, N, system = parts
     inflation = system.usual_inflation[0, 0]
     moving = _uncertain(G, W + N.T @ np.diag(np.diag(inflation) > 0) @ N)
     keep, unit = moving @ moving.T, abs(V).max() or 1.0
     R = unit * keep
-    for _ in range(MOST_STEPS):
+    for t in range(MOST_STEPS):
         _, P = cycle.evolve(np.zeros(len(G)), _update(R, F, V).C, G=G)
-        R, before = keep @ (P + W + N.T @ (N @ P @ N.T * inflation) @ N) @ keep, R
+        W_t = W + N.T @ (N @ P @ N.T * inflation) @ N
+        R, before = keep @ (P + W_t) @ keep, R
         scale = np.sqrt(abs(np.diag(R)) + 1e-16 * abs(R).max() + 1e-20 * unit)
         if (abs(R - before) <= 1e-12 * cycle.outer(scale)).all():
             return R
         if abs(R).max() > 1e14 * (unit + abs(W).max()):
+            verdict = "do not settle"
             break
+        if t >= PATIENCE and t % LEAP_EVERY == 0:
+            # A discount near 1 would take millions of steps. Leap to where today's W would
+            # lead if it were held fixed, which leaves the limit where it is.
+            with suppress(np.linalg.LinAlgError):
+                R = _solved(F, G, V, W_t)
+    else:
+        verdict = "settle too slowly to follow, if at all"
     raise ValueError(
-        "Under these block discounts the variances do not settle. If the blocks are hard to tell "
+        f"Under these block discounts the variances {verdict}. If the blocks are hard to tell "
         "apart, raise the discounts, or use one for the whole model with dlm.discounted()."
     )

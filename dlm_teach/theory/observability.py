@@ -74,7 +74,8 @@ def controllability(model: DLM) -> Rank:
     """Say whether the evolution noise can take the state anywhere.
 
     ``.matrix`` is [W, GW, ..., Gⁿ⁻¹W], and ``.missed`` holds the combinations of states that
-    the noise never disturbs. Noise in the growth reaches the level, but not the other way round:
+    the noise never disturbs. The sum of a ``dlm.seasonal`` is meant to stay at zero, and is not
+    counted as missed. Noise in the growth reaches the level, but not the other way round:
 
     >>> controllability(dlm.polynomial(2, W=[0, 1]))
     Controllable: rank 2 of 2
@@ -88,7 +89,8 @@ def controllability(model: DLM) -> Rank:
             "model has a discount, so its W depends on the prior. Give W or W_ratio instead."
         )
     G, W = system.G[0, 0], system.W[0, 0] + system.W_ratio[0, 0]
-    return Rank(stacked(W, G.T).T, undisturbed(G, W).T, "controllable", model.states)
+    pinned = sum(np.outer(ones, ones) * ((ones @ np.diag(W)) or 1) for ones in zero_sums(model))
+    return Rank(stacked(W, G.T).T, undisturbed(G, W + pinned).T, "controllable", model.states)
 
 
 def undisturbed(G: Array, W: Array, largest: float = np.inf) -> Array:

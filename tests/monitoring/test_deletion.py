@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from oracles import joint_normal, random_problem
 
 import dlm_teach as dlm
-from dlm_teach.monitoring.deletion import deletion
+from dlm_teach.monitoring import deletion
 
 MILK = dlm.datasets.load("milk")["milk"].to_numpy()
 

@@ -2,6 +2,7 @@
 
 from math import comb
 
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,10 +10,17 @@ from scipy.linalg import block_diag, solve_toeplitz
 from statsmodels.tsa.arima_process import arma_acovf
 
 import dlm_teach as dlm
-from dlm_teach.theory.arima import arima_form, autocovariances
-from dlm_teach.theory.limits import limits
-from dlm_teach.theory.observability import controllability, observability
-from dlm_teach.theory.similarity import canonical, equivalent, reparametrise, similarity
+from dlm_teach.theory import (
+    arima_form,
+    autocovariances,
+    canonical,
+    controllability,
+    equivalent,
+    limits,
+    observability,
+    reparametrise,
+    similarity,
+)
 
 
 def rotation(size, angle):
@@ -60,6 +68,12 @@ def test_a_constraint_restores_observability():
 
 def test_a_tiny_variance_still_counts_as_noise():
     assert controllability(dlm.polynomial(2, W=[1e6, 1e-10]))
+
+
+@pytest.mark.parametrize("W", [1e-10, 1, 1e10])
+def test_the_zero_sum_of_seasonal_effects_does_not_count_against_control(W):
+    assert controllability(dlm.polynomial(1, W=1) + dlm.seasonal(4, W=W))
+    assert len(controllability(dlm.polynomial(1, W=W) + dlm.seasonal(4)).missed) == 3
 
 
 def test_similarity_of_the_two_polynomial_forms():
@@ -148,6 +162,51 @@ def test_static_states_are_learned_exactly():
     assert limits(dlm.polynomial(2) + dlm.noise(7)).Q == 7
 
 
+@pytest.mark.parametrize(("first", "second"), [(0.999, 0.9999), (0.9, 0.99999)])
+def test_block_discounts_near_one_have_a_limit(first, second):
+    model = dlm.polynomial(1, discount=first) + dlm.fourier(4, discount=second) + dlm.noise(1)
+    found = limits(model)
+    # Waves this fast hardly interfere with a level, so each block keeps its own Q = V/δⁿ.
+    assert_allclose(found.A[0], 1 - first, rtol=1e-3)
+    assert_allclose(found.A[[1, 3]] / first, np.array([2, 1]) * (1 - second), rtol=0.06)
+    fit = dlm.filter(model, np.zeros(200), dlm.Prior(m=0, C=found.C))
+    assert_allclose(np.diag(fit.C[-1]), np.diag(found.C), rtol=1e-9)
+
+
+def test_leaping_ahead_ends_where_the_filter_does():
+    model = dlm.polynomial(2, discount=0.9) + dlm.fourier(52, [1], discount=0.98) + dlm.noise(1)
+    fit = dlm.filter(model, np.zeros(6000), dlm.Prior(m=0, C=1))
+    assert_allclose(limits(model).C, fit.C[-1], rtol=1e-8)
+
+
+@pytest.mark.parametrize(("period", "delta"), [(12, "0.78"), (52, "0.9")])
+def test_block_discounts_run_away_in_eighty_digits_too(period, delta):
+    with mpmath.workdps(80):
+        cos, sin = mpmath.cospi(mpmath.mpf(2) / period), mpmath.sinpi(mpmath.mpf(2) / period)
+        G = np.array([[1, 1, 0, 0], [0, 1, 0, 0], [0, 0, cos, sin], [0, 0, -sin, cos]])
+        F, C, Q = np.array([1, 0, 1, 0]), np.eye(4, dtype=object), []
+        for _ in range(600):
+            R = G @ C @ G.T
+            R[:2, :2] /= mpmath.mpf(delta)
+            R[2:, 2:] /= mpmath.mpf(delta)
+            Q.append(F @ R @ F + 1)
+            C = R - np.outer(R @ F, R @ F) / Q[-1]
+    assert Q[599] > 100 * Q[399] > 100**2 * Q[199]
+    parts = (
+        dlm.polynomial(2, discount=float(delta)),
+        dlm.fourier(period, [1], discount=float(delta)),
+    )
+    model = parts[0] + parts[1] + dlm.noise(1)
+    assert observability(model)
+    assert_allclose(dlm.filter(model, np.zeros(120), dlm.Prior(m=0, C=1)).Q[-1], float(Q[119]))
+    with pytest.raises(ValueError, match="do not settle"):
+        limits(model)
+
+
+def test_a_rate_of_zero_is_shown_without_round_off():
+    assert "fades by 0 a step" in repr(limits(dlm.polynomial(2, W=[0, 1]) + dlm.noise(0)))
+
+
 def test_arima_form_returns_an_arima_model_unchanged():
     form = arima_form(dlm.arma([0.5, 0.2], [0.4], 2, d=2) + dlm.noise(0))
     assert_allclose([*form.phi, *form.psi, form.variance, form.d], [0.5, 0.2, 0.4, 2, 2])
@@ -187,10 +246,6 @@ LEVEL = dlm.DLM(1, 1, 1, 1)
         (lambda: limits(LEVEL + dlm.noise(k=abs)), "depends on the forecast"),
         (lambda: limits(LEVEL + LEVEL), "never see"),
         (lambda: limits(dlm.DLM(1, 1, 0, 0)), "forecast exactly"),
-        (
-            lambda: limits(dlm.polynomial(2, discount=0.7) + dlm.fourier(52, [1], discount=0.7)),
-            "settle",
-        ),
         (lambda: observability(LEVEL, [1, 1]), "constraints has shape"),
         (lambda: controllability(dlm.polynomial(1, discount=0.9)), "discount"),
         (lambda: similarity(LEVEL, dlm.polynomial(2)), "not similar"),
