@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import dlm_teach as dlm
 from dlm_teach.classroom import Calculation, Coding, Judgement, Mistake
 
 
@@ -57,6 +58,13 @@ def jackknife():
     h = 16 / V
     error = (109 - 100) / (1 - h)
     return 109 - error, error / np.sqrt(V / (1 - h))
+
+
+def two_forecasts():
+    """four numbers: mean and variance at price 2, then mean and variance at price 3"""
+    model = dlm.polynomial(1) + dlm.regression([2, 2, 2, 2, 3, 2, 3]) + dlm.noise(4)
+    fit = dlm.filter(model, [10, 11, 9, 10, 7, None, None])
+    return fit.f[5], fit.Q[5], fit.f[6], fit.Q[6]
 
 
 EXERCISES = [
@@ -238,6 +246,42 @@ EXERCISES = [
         ],
         praise="The more say a reading has, the more innocent its residual looks.",
         reasoning="With $h = 0.64$ the error is $9/0.36 = 25$, and its standard deviation is $5/0.6$. It is three of those out.",
+    ),
+    Calculation(
+        id="04-stuck-price",
+        title="A price that hardly moved",
+        statement="""
+        Weekly sales are a fixed level plus a fixed multiple of the price, with $V = 4$ and a flat
+        prior on both. Four weeks at price 2 sold 10, 11, 9 and 10, and a fifth at price 3 sold 7.
+        Forecast next week's sales at each of the two prices. Which of those forecasts could
+        you already have made before the fifth week?
+        """,
+        solution=two_forecasts,
+        mistakes=[
+            Mistake(
+                (10, 4, 7, 4),
+                "The means are right, but they are only estimates. Add their variances to V.",
+            ),
+            Mistake(
+                (10, 1, 7, 4),
+                "Those are the variances of the two means. Next week's sales have V as well.",
+            ),
+            Mistake(
+                (10, 4.8, 7, 4.8),
+                "The five weeks are not shared. The line can pass through any two values, so each price learns only from its own weeks.",
+            ),
+        ],
+        hints=[
+            "Take as your two states the mean sales at price 2 and at price 3.",
+            "With a flat prior, the mean of N readings has variance V/N.",
+        ],
+        praise="Only the first: until the price moved, the data said nothing about any other price.",
+        reasoning="""
+        The forecasts are N[10, 4 + 4/4] and N[7, 4 + 4/1]. For four weeks the two regressors were
+        *collinear*, and neither state had a proper distribution. But one combination of them did,
+        and that is all a forecast at price 2 needs. `dlm.filter` gives a forecast whenever $F_t$
+        is a combination of those it has seen, and NaN otherwise (W&H Exercise 4.19).
+        """,
     ),
     Judgement(
         id="04-too-good",

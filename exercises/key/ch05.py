@@ -27,7 +27,7 @@ def mapped_variance():
 
 
 def limit_and_rate():
-    """two numbers: A, and the fading rate"""
+    """two numbers: A, and the fading rate, each to three figures"""
     G, V, W = 0.9, 100, 19
     R = max(np.roots([1, V * (1 - G**2) - W, -V * W]))  # from R = G² RV / (R + V) + W
     A = R / (R + V)
@@ -175,11 +175,11 @@ EXERCISES = [
         A shop's monthly model is `dlm.polynomial(1, W=1) + dlm.fourier(12, W=0.1) + dlm.noise(4)`.
         To capture a rush at the end of each quarter, an analyst adds `dlm.fourier(3, W=0.1)`. The
         forecasts look fine, but the interval for the new component keeps widening. Why? What would
-        you do? (`observability` is in `dlm_teach.theory.observability`.)
+        you do? (`dlm.theory.observability` will help.)
         """,
         hints=[
             "List the periods of the waves in `dlm.fourier(12)`.",
-            "Print `observability(model)` and see which states it names.",
+            "Print `dlm.theory.observability(model)` and see which states it names.",
         ],
         reasoning="""
         A pattern that repeats every three months also repeats every twelve. The fourth harmonic of

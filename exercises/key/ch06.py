@@ -178,7 +178,7 @@ EXERCISES = [
         statement="""
         You are content with a discount of 0.8 on a local level. You now move to a line plus a full
         monthly pattern, 13 states in all, under a single discount. Which $\\delta$ gives the same
-        limiting ratio $Q/V$?
+        limiting ratio $Q/V$? Give three decimal places.
         """,
         solution=matching_discount,
         rtol=5e-4,
@@ -195,7 +195,7 @@ EXERCISES = [
         ],
         hints=[
             "With all eigenvalues on the unit circle, Q = V/δⁿ.",
-            "Solve δ¹³ = 0.8, to four figures.",
+            "Solve δ¹³ = 0.8, by taking a thirteenth root.",
         ],
         praise="That is a memory of about five years, or four to five months for each state.",
         reasoning="$\\delta = 0.8^{1/13} = 0.983$. Roughly, the memory must grow in proportion to the number of states.",
