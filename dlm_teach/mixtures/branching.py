@@ -1,6 +1,7 @@
 """The loop of a class II model: branch by regime, update, weigh and collapse (W&H §12.4)."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ class Histories(NamedTuple):
     Variances are in the data's units. S is 1 if V is known.
     """
 
-    log_p: Array
+    log_p: Array  # up to a constant
     m: Array
     C: Array
     S: Array
@@ -57,14 +58,14 @@ class Branches(NamedTuple):
 
 def branch(past: Histories, rules: Rules, system: System, t: int) -> tuple[Array, Array]:
     """Evolve every history under every regime."""
-    G, D, S = system.G[t], past.D[:, None], past.S[:, None]
-    W = rules.W
+    G, D, W = system.G[t, 0], past.D[:, None], rules.W
     if system.has_W or system.has_W_ratio:
+        S = past.S[:, None]
         W = W + system.fixed_W(t, S) * S[..., None, None]
     if system.model.discounts:
-        W = W + (G @ D @ G.mT) * system.usual_inflation[t]
+        W = W + (G @ D @ G.T) * system.usual_inflation[t, 0]
     if rules.fraction.size:  # G diag(...) G', which is W&H's equation 12.23
-        W = W + (G * (diagonal(D) * rules.fraction)[..., None, :]) @ G.mT
+        W = W + (G * (diagonal(D) * rules.fraction)[..., None, :]) @ G.T
     a, R = cycle.evolve(past.m[:, None], past.C[:, None], G=G, W=W)
     return a + rules.h, R
 
@@ -118,21 +119,29 @@ def follow(
         else:
             S = S + np.zeros(k)
         weights, totals = normalise(kin(log_p))
-        p, score = normalise(totals)
-        if not math.isfinite(score):
+        best = totals.max()
+        if not math.isfinite(best):
             raise _breakdown(index[t])
-        joint = (weights.T * p).reshape(K, k)
-        record.append((before, joint, a, R, f, Q, m, C, S, dof, n, score if count else np.nan))
+        record.append((before, log_p, a, R, f, Q, m, C, S, dof, n))
         if system.learned:
             m, C, S = match_precision(weights, kin(m), kin(C), kin(S))
         else:
             (m, C), S = match_moments(weights, kin(m), kin(C)), past.S
         D = C if count else match_moments(weights, kin(0 * a), kin(past.D[:, None] + 0 * R))[1]
-        past = Histories(totals - score, m, C, S, n, D)
-    columns = Branches(*map(np.array, zip(*record, strict=True)))
-    before = normalise(columns.before.reshape(len(y), -1))[0].reshape(len(y), K, k)
-    scores = columns.log_density + log_density(np.zeros(1), np.zeros(1), columns.dof, seen.sum(1))
-    return columns._replace(before=before, log_density=scores), past
+        past = Histories(totals - best, m, C, S, n, D)
+    return _weighed(record, seen.sum(1)), past
+
+
+def _weighed(record: Sequence[tuple[Array, ...]], counts: Array) -> Branches:
+    """Turn log weights into probabilities and scores: far quicker for all times at once."""
+    log_before, log_after, a, R, f, Q, m, C, S, dof, n = map(np.array, zip(*record, strict=True))
+    T, K, k = log_after.shape
+    before, old_total = normalise(log_before.reshape(T, -1))
+    after, new_total = normalise(log_after.reshape(T, -1))
+    constant = log_density(np.zeros(1), np.zeros(1), dof, counts)
+    scores = np.where(counts > 0, new_total - old_total + constant, np.nan)
+    before, after = before.reshape(T, K, k), after.reshape(T, K, k)
+    return Branches(before, after, a, R, f, Q, m, C, S, dof, n, scores)
 
 
 def _breakdown(label: object) -> ValueError:

@@ -32,7 +32,7 @@ class Regime:
     ``discounts`` has a factor for each state: before G acts, that state gets extra noise of
     variance C_ii (1/δ - 1), as in W&H's equation 12.23.
 
-    >>> from dlm_teach.mixtures.class_two import Regime
+    >>> from dlm_teach.mixtures import Regime
     >>> Regime("outlier", 0.05, V_times=100)
     Regime(name='outlier', probability=0.05, V_times=100, h=0, W=0, discounts=None)
     """
@@ -62,7 +62,7 @@ def switching(
     on their last ``memory`` regimes are collapsed into one, so the first ``memory + 1`` steps are
     exact. y may be a vector and have gaps, and V may be learned, but the prior must be proper.
 
-    >>> from dlm_teach.mixtures.class_two import Regime, switching
+    >>> from dlm_teach.mixtures import Regime, switching
     >>> blip, step = Regime("blip", 0.05, V_times=99), Regime("step", 0.05, W=98)
     >>> regimes = [Regime("calm", 0.9), blip, step]
     >>> fit = switching(dlm.DLM(F=1, G=1, V=1), [0, 9, 9], dlm.Prior(m=0, C=1), regimes=regimes)
@@ -100,7 +100,7 @@ def switching(
             "times V, so round-off may spoil the results. Make the prior less vague.",
             stacklevel=2,
         )
-    return Switched(task, layout, tuple(r.name for r in regimes), rules, branches, last)
+    return Switched(task, layout, tuple(str(r.name) for r in regimes), rules, branches, last)
 
 
 def _rules(regimes: Sequence[Regime], transitions: Any, model: DLM) -> tuple[Array, Rules]:

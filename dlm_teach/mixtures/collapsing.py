@@ -19,7 +19,7 @@ def collapse(p: Any, m: Any, C: Any, S: Any = None) -> tuple[Array, ...]:
     more axis and C two. If each has its own estimate ``S`` of V, the components are Student t
     on common degrees of freedom, and the result is m, C and S (W&H Examples 12.6 and 12.8).
 
-    >>> from dlm_teach.mixtures.collapsing import collapse
+    >>> from dlm_teach.mixtures import collapse
     >>> collapse([0.5, 0.5], m=[[0], [4]], C=[[[1]], [[1]]])
     (array([2.]), array([[5.]]))
     """

@@ -20,7 +20,7 @@ class Mixture:
 
     Time comes first if there is an ``index``, and ``at`` picks one time.
 
-    >>> from dlm_teach.mixtures.distribution import Mixture
+    >>> from dlm_teach.mixtures import Mixture
     >>> law = Mixture([0.5, 0.5], means=[0, 4], scales=[1, 1])
     >>> print(law.mean, law.variance, law.cdf(2), np.round(law.interval(0.9), 2))
     2.0 5.0 0.5 [-1.28  5.28]
@@ -30,22 +30,41 @@ class Mixture:
         self, weights: Any, means: Any, scales: Any, dofs: Any = np.inf, index: Any = None
     ) -> None:
         given = {"weights": weights, "means": means, "scales": scales, "dofs": dofs}
-        parts = np.broadcast_arrays(*(np.atleast_1d(numbers(v, k)) for k, v in given.items()))
-        self.weights, self.means, self.scales, self.dofs = parts
-        self.index: pd.Index = index
+        parts = [np.atleast_1d(numbers(value, name)) for name, value in given.items()]
+        try:
+            self.weights, self.means, self.scales, self.dofs = np.broadcast_arrays(*parts)
+        except ValueError:
+            raise ValueError(
+                f"weights, means, scales and dofs have shapes {[X.shape for X in parts]}. "
+                "Give each one value for every component, or one for all."
+            ) from None
+        self.index: pd.Index = index if isinstance(index, pd.Index | None) else pd.Index(index)
+        if index is not None and (self.weights.ndim < 2 or len(index) != len(self.weights)):
+            raise ValueError(f"index has {len(index)} times. Give a row of components for each.")
         if (self.weights < 0).any() or not np.allclose(self.weights.sum(-1), 1):
             raise ValueError("weights must be 0 or more, and sum to 1 along their last axis.")
         if (self.scales < 0).any():
             raise ValueError("scales are variances, or their Student-t kin. Make them 0 or more.")
+        if (self.dofs < 0).any():
+            raise ValueError("dofs cannot be negative. Leave them out for normal components.")
 
     def at(self, label: Any) -> "Mixture":
         """Return the mixture at one time."""
         if self.index is None:
             raise ValueError("This mixture is already that of a single time.")
-        return self._rows(position(self.index, label, "The time"))
+        t = position(self.index, label, "The time")
+        return Mixture(self.weights[t], self.means[t], self.scales[t], self.dofs[t])
 
-    def _rows(self, rows: Any) -> "Mixture":
-        return Mixture(self.weights[rows], self.means[rows], self.scales[rows], self.dofs[rows])
+    def _points(self, x: Any) -> Array:
+        x, shape = numbers(x, "x"), self.weights.shape[:-1]
+        if any(
+            i != j and 1 not in (i, j) for i, j in zip(x.shape[::-1], shape[::-1], strict=False)
+        ):
+            raise ValueError(
+                f"x has shape {x.shape}, but the mixtures have shape {shape}. Give one x for "
+                "each, or pick a single time with .at(time)."
+            )
+        return x
 
     @property
     def mean(self) -> Array:
@@ -63,7 +82,7 @@ class Mixture:
     @np.errstate(all="ignore")
     def parts(self, x: Any) -> Array:
         """Return each component's density at x times its weight, along a last axis."""
-        squares = (numbers(x, "x")[..., None] - self.means) ** 2 / self.scales
+        squares = (self._points(x)[..., None] - self.means) ** 2 / self.scales
         return self.weights * np.exp(log_density(squares, np.log(self.scales), self.dofs))
 
     def pdf(self, x: Any) -> Array:
@@ -72,7 +91,7 @@ class Mixture:
 
     def cdf(self, x: Any) -> Array:
         """Return the probability of a value below x."""
-        return _cdf(numbers(x, "x"), self.weights, self.means, self.scales, self.dofs)
+        return _cdf(self._points(x), self.weights, self.means, self.scales, self.dofs)
 
     def quantile(self, probability: float) -> Array:
         """Return the point with this much probability below it."""
@@ -101,6 +120,20 @@ class Mixture:
     def __repr__(self) -> str:
         span = "" if self.index is None else f", {self.index[0]} to {self.index[-1]}"
         return f"Mixture of {self.weights.shape[-1]} components{span}"
+
+
+class MixtureForecast(Mixture):
+    """The mixture for Y at each step ahead, under the names that every forecast has."""
+
+    @property
+    def f(self) -> Array:
+        """The forecast mean."""
+        return self.mean
+
+    @property
+    def predictive(self) -> Mixture:
+        """The forecast distribution of each series at each time."""
+        return self
 
 
 @np.errstate(all="ignore")

@@ -1,35 +1,38 @@
 """The result of a class II analysis, with its look back and its forecasts (W&H §12.4.6)."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from ..core.cycle import Array
-from ..core.forecasting import with_future
+from ..core.forecasting import forecast, with_future
 from ..core.loop import Task
+from ..core.matrices import diagonal
 from ..core.results import Layout, blank
 from ..core.series import future_index
-from ..core.smoothing import look_back
+from ..core.smoothing import look_back, smooth
 from ..core.system import System
 from ..core.terms import count
 from .branching import Branches, Histories, Rules, follow
 from .collapsing import match_precision
-from .distribution import Mixture, direction
+from .distribution import Mixture, MixtureForecast, direction
 
 __all__ = ["Switched"]
 
 FORECAST_HISTORIES = 256  # paths ahead are kept apart until there are this many
+Parts = tuple[Array, Array, Array, Array]  # a Mixture's weights, means, scales and dofs
 
 
 class Switched:
     """``p`` (T, k) holds each regime's probability at t, given the data to t.
 
     ``second_look`` holds the same given the data to t + 1. ``predictive``, ``state`` and
-    ``forecast`` give Mixtures. ``m``, ``C``, ``n`` and ``S`` describe the one normal or Student t
-    that is closest to the whole posterior.
+    ``component`` give Mixtures. So does ``dlm.forecast``, which allows for every regime on the
+    way. ``m``, ``C``, ``n`` and ``S`` describe the one normal or Student t that is closest to the
+    whole posterior. There is no full smoother: ``second_look_at`` looks back one step.
 
-    >>> from dlm_teach.mixtures.class_two import Regime, switching
+    >>> from dlm_teach.mixtures import Regime, switching
     >>> regimes = [Regime("calm", 0.95), Regime("blip", 0.05, V_times=100)]
     >>> switching(dlm.DLM(F=1, G=1, V=1), [0, 9, 0], dlm.Prior(m=0, C=1), regimes=regimes)
     Switching fit of 3 times, 1 to 3, with regimes calm, blip
@@ -68,10 +71,12 @@ class Switched:
 
     @property
     def m(self) -> Array:
+        """The mean of the collapsed posterior."""
         return self._collapsed[0]
 
     @property
     def C(self) -> Array:
+        """Its variance, which is a Student-t scale if V is learned."""
         return self._collapsed[1]
 
     @property
@@ -81,16 +86,10 @@ class Switched:
         known = V if self.layout.vector else V[:, 0, 0]
         return self._collapsed[2] if self.task.system.learned else known
 
-    def _forecasts(self, b: Branches, system: System, index: Any) -> Mixture:
-        f, Q = (blank(_in_a_row(X), system.no_regressor).mT for X in (b.f, b.Q))
-        parts = np.broadcast_arrays(_in_a_row(b.before)[:, None], f, Q, b.dof[:, None, None])
-        p, f, Q, dof = (X if self.layout.vector else X[:, 0] for X in parts)
-        return Mixture(p, f, Q, dof, index)
-
     @cached_property
     def predictive(self) -> Mixture:
         """The one-step forecast of each series at each time."""
-        return self._forecasts(self.branches, self.task.system, self.index)
+        return Mixture(*_forecasts(self.branches, self.task.system, self.layout), self.index)
 
     @property
     def f(self) -> Array:
@@ -115,6 +114,19 @@ class Switched:
         p, m, C = map(_in_a_row, (self.branches.p, self.branches.m, self.branches.C))
         return self._along(which, p, m, C, self.n, self.index)
 
+    def component(self, which: str | int | None = None) -> Mixture:
+        """Return a component's part in the mean response; with no argument, all of it."""
+        system, b = self.task.system, self.branches
+        chosen = np.zeros((self.model.size, 1))
+        chosen[slice(None) if which is None else self.model.locate(which)] = 1
+        F = system.F * chosen
+        means, scales = np.vecmat(_in_a_row(b.m), F), diagonal(F.mT @ _in_a_row(b.C) @ F)
+        spans = zip(self.model.blocks, self.model.components.values(), strict=True)
+        if any(block.regressors and chosen[span].any() for block, span in spans):
+            means, scales = blank(means, system.no_regressor), blank(scales, system.no_regressor)
+        parts = _by_series(_in_a_row(b.p), means, np.maximum(scales, 0), self.n, self.layout)
+        return Mixture(*parts, self.index)
+
     def second_look_at(self, which: Any = 0) -> Mixture:
         """Return one state, or x'θ, at each time but the last, given one more observation."""
         b, (T, K, k) = self.branches, self.branches.p.shape
@@ -131,27 +143,6 @@ class Switched:
         p, m, C = map(_in_a_row, (b.p[1:], m, C))
         return self._along(which, p, m, C, self.n[1:], self.index[:-1])
 
-    def forecast(self, steps: int, x: Any = None) -> Mixture:
-        """Forecast 1 to ``steps`` times ahead, allowing for every regime on the way.
-
-        The oldest regimes are collapsed once there are 256 paths. With V known that keeps the
-        mean and variance exact. A discounted W keeps its first value.
-        """
-        past, k = len(self.index), len(self.regimes)
-        index = future_index(self.index, count(steps, "steps"), self.task.start.carried.time + past)
-        system = System(with_future(self.model, x, past, index), steps, past)
-        if system.no_regressor.any() or np.isnan(system.G).any():
-            raise ValueError("The future x has a gap. Give a value for every step.")
-        log_p, m, C, S, n, D = self.last
-        for _ in range(steps - 1):
-            if len(m) * k <= FORECAST_HISTORIES:  # copies make room for one more regime
-                log_p, m, C, S, D = (
-                    np.concatenate([X] * k) for X in (log_p - np.log(k), m, C, S, D)
-                )
-        nothing = np.full((steps, self.model.series), np.nan)
-        ahead = follow(Histories(log_p, m, C, S, n, D), self.rules, system, nothing, index)[0]
-        return self._forecasts(ahead, system, index)
-
     def __repr__(self) -> str:
         likeliest = np.where(np.isnan(self.second_look), self.p, self.second_look).argmax(1)
         usual = self.p.sum(0).argmax()
@@ -165,6 +156,55 @@ class Switched:
             f"with regimes {', '.join(self.regimes)}\nlog likelihood {self.loglik:.2f}\n"
             f"likeliest exceptions: {', '.join(events[:8]) or 'none'}{', ...' * (len(events) > 8)}"
         )
+
+
+@forecast.register  # type: ignore[arg-type]
+def _forecast(  # type: ignore[misc]
+    fit: Switched, steps: int, x: Any = None, *, interventions: Any = None
+) -> MixtureForecast:
+    """Branch through times with nothing observed. A discounted W keeps its first value.
+
+    The oldest regimes are collapsed once there are 256 paths. With V known that keeps the mean
+    and variance exact.
+    """
+    if interventions:
+        raise ValueError(
+            "A switching fit takes no interventions. Leave them out, or filter from its last "
+            "m and C with dlm.filter() and intervene in that."
+        )
+    past, k = len(fit.index), len(fit.regimes)
+    index = future_index(fit.index, count(steps, "steps"), fit.task.start.carried.time + past)
+    system = System(with_future(fit.model, x, past, index), steps, past)
+    if system.no_regressor.any() or np.isnan(system.G).any():
+        raise ValueError("The future x has a gap. Give a value for every step.")
+    log_p, m, C, S, n, D = fit.last
+    for _ in range(steps - 1):
+        if len(m) * k <= FORECAST_HISTORIES:  # copies make room for one more regime
+            log_p, m, C, S, D = (np.concatenate([X] * k) for X in (log_p, m, C, S, D))
+    nothing = np.full((steps, fit.model.series), np.nan)
+    ahead = follow(Histories(log_p, m, C, S, n, D), fit.rules, system, nothing, index)[0]
+    return MixtureForecast(*_forecasts(ahead, system, fit.layout), index)
+
+
+@smooth.register  # type: ignore[arg-type]
+def _smooth(fit: Switched, *, method: str = "auto") -> NoReturn:  # type: ignore[misc]
+    raise ValueError(
+        "A switching fit cannot be smoothed, because collapsing has merged the old paths. Use "
+        "fit.second_look for the regimes and fit.second_look_at(state) for a state, which look "
+        "back one step. For full hindsight on outliers and breaks, see dlm.gibbs()."
+    )
+
+
+def _forecasts(b: Branches, system: System, layout: Layout) -> Parts:
+    f, Q = (blank(_in_a_row(X), system.no_regressor) for X in (b.f, b.Q))
+    return _by_series(_in_a_row(b.before), f, Q, b.dof, layout)
+
+
+def _by_series(p: Array, means: Array, scales: Array, dof: Array, layout: Layout) -> Parts:
+    """Turn (time, branch, series) into a Mixture's (time, series if a vector, branch)."""
+    parts = np.broadcast_arrays(p[:, None], means.mT, scales.mT, dof[:, None, None])
+    p, means, scales, dof = (X if layout.vector else X[:, 0] for X in parts)
+    return p, means, scales, dof
 
 
 def _in_a_row(X: Array) -> Array:

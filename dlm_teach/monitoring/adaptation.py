@@ -10,7 +10,7 @@ import pandas as pd
 from ..core.cycle import Array, Belief
 from ..core.filtering import filter, prepare
 from ..core.fit import Fit
-from ..core.interventions import ignore, rediscount, schedule
+from ..core.interventions import Intervention, ignore, rediscount, schedule
 from ..core.interventions import shift as add_noise
 from ..core.loop import Run, Task, run
 from ..core.model import DLM
@@ -152,6 +152,8 @@ def monitor(
     """
     task, layout = prepare(model, y, prior, interventions, gaps)
     watch, T = Watch(scale, shift, threshold, run_limit), len(task.index)
+    if not isinstance(least_dof, int | float | np.number) or not least_dof >= 0:
+        raise ValueError(f"least_dof must be 0 or more, not {least_dof!r}. With 0 it never rests.")
     response, inflate = _response(model, response, inflate)
     rows = pd.RangeIndex(T)
     trial = schedule({0: response}, rows, task.system).values()
@@ -208,7 +210,13 @@ def _response(model: DLM, response: Any, inflate: Any) -> tuple[list[Any], float
                 "The model is static, so there is no W or discount to loosen after a signal. "
                 "Give it discount=1, or say what to do with response=dlm.shift(0, H)."
             )
-    return _listed([] if response is None else response), inflate
+    actions = _listed([] if response is None else response)
+    if not all(isinstance(action, Intervention) for action in actions):
+        raise ValueError(
+            f"response is {response!r}. Give an intervention, such as dlm.rediscount(0.1), "
+            "or a list of them."
+        )
+    return actions, inflate
 
 
 def _after(done: Run) -> Start:

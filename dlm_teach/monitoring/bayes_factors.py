@@ -33,7 +33,7 @@ FRESH = Evidence(np.zeros(()), np.zeros((), int), np.zeros((), bool))
 def against_shift(u: Any, h: Any) -> Array:
     """Return log H for the standardised error u, against a rival that expects it to be h.
 
-    >>> from dlm_teach.monitoring.bayes_factors import against_shift
+    >>> from dlm_teach.monitoring import against_shift
     >>> against_shift([0, 1.5, 3], h=3)
     array([ 4.5,  0. , -4.5])
     """
@@ -46,7 +46,7 @@ def against_shift(u: Any, h: Any) -> Array:
 def against_scale(u: Any, k: Any) -> Array:
     """Return log H for the standardised error u, against a rival k times as wide.
 
-    >>> from dlm_teach.monitoring.bayes_factors import against_scale
+    >>> from dlm_teach.monitoring import against_scale
     >>> np.exp(against_scale([0, 1.5, 2.5], k=2.5)).round(2)
     array([2.5 , 0.97, 0.18])
     """
@@ -81,7 +81,7 @@ def cumulate(log_H: Any, *, threshold: float = 0.0, run_limit: int | None = None
     Time comes first, and any further axes are separate monitors. There is a ``signal``, and
     then a fresh start, when L is below ``threshold`` or the run reaches ``run_limit``.
 
-    >>> from dlm_teach.monitoring.bayes_factors import cumulate
+    >>> from dlm_teach.monitoring import cumulate
     >>> evidence = cumulate(np.log([2, 0.5, 0.3, 0.5]), threshold=0.2)
     >>> evidence.L.round(2), evidence.run, evidence.signal
     (array([2.  , 0.5 , 0.15, 0.5 ]), array([1, 1, 2, 1]), array([False, False,  True, False]))

@@ -10,7 +10,7 @@ from ..core.terms import numbers
 
 __all__ = ["cusum", "decision_cusum"]
 
-Limit = float | Callable[[Array], Array]
+Limit = float | Callable[[int], float]
 
 
 class Cusum(NamedTuple):
@@ -30,7 +30,7 @@ def cusum(X: Any, *, k: float, h: Limit, g: Limit = 0.0) -> Cusum:
     The limits are numbers, or functions of the run length. To look for a fall, pass -X. Time
     comes first and further axes are separate schemes. A gap leaves the run as it was.
 
-    >>> from dlm_teach.monitoring.cusums import cusum
+    >>> from dlm_teach.monitoring import cusum
     >>> record = cusum([0.2, 1.5, 2.0, 1.5, 0.0], k=0.5, h=3)
     >>> record.C.round(1), record.signal
     (array([-0.3,  1. ,  2.5,  3.5, -0.5]), array([False, False, False,  True, False]))
@@ -38,10 +38,8 @@ def cusum(X: Any, *, k: float, h: Limit, g: Limit = 0.0) -> Cusum:
     X = numbers(X, "X")
     if X.ndim == 0 or X.size == 0:
         raise ValueError("X is empty or a bare number. Give one value for each time.")
-    if np.ndim(k) or not np.isfinite(numbers(k, "k")):
-        raise ValueError(f"k must be one number, the level that counts as neutral, not {k!r}.")
-    lengths = np.arange(len(X) + 1)
-    lower, upper = _by_length(g, "g", lengths), _by_length(h, "h", lengths)
+    _check_numbers(k=k)
+    lower, upper = _by_length(g, "g", len(X)), _by_length(h, "h", len(X))
     if not (lower < upper)[1:].all():
         r = np.argmin((lower < upper)[1:]) + 1
         raise ValueError(f"g is {lower[r]:g} and h is {upper[r]:g} at run length {r}. Make g < h.")
@@ -55,11 +53,17 @@ def cusum(X: Any, *, k: float, h: Limit, g: Limit = 0.0) -> Cusum:
     return Cusum(*map(np.array, zip(*history, strict=True)))
 
 
-def _by_length(limit: Limit, name: str, lengths: Array) -> Array:
-    if not callable(limit) and np.ndim(limit):
+def _check_numbers(**values: Any) -> None:
+    for name, value in values.items():
+        if np.ndim(value) or not np.isfinite(numbers(value, name)):
+            raise ValueError(f"{name} must be one finite number, not {value!r}.")
+
+
+def _by_length(limit: Limit, name: str, longest: int) -> Array:
+    values = numbers([limit(r) if callable(limit) else limit for r in range(1, longest + 1)], name)
+    if values.ndim > 1:
         raise ValueError(f"{name} must be one number, or a function of the run length.")
-    values = numbers(limit(lengths[1:]) if callable(limit) else limit, name)
-    return np.append(np.nan, values * np.ones(len(lengths) - 1))  # no limit before a run begins
+    return np.append(np.nan, values)  # no limit before a run begins
 
 
 def decision_cusum(
@@ -77,10 +81,13 @@ def decision_cusum(
     Each run starts from a guess m0 that is worth n0 observations. At first you would accept an
     estimate below a0 and signal one above s0. As data arrive both close in on k, like 1 / psi(n).
 
-    >>> from dlm_teach.monitoring.cusums import decision_cusum
+    >>> from dlm_teach.monitoring import decision_cusum
     >>> decision_cusum([1, 1], m0=0, n0=4, a0=0, k=0.5, s0=1).h
     array([4., 4.])
     """
+    _check_numbers(m0=m0, n0=n0, a0=a0, k=k, s0=s0)
+    if not callable(psi):
+        raise ValueError(f"psi must be a rising function, such as np.sqrt, not {psi!r}.")
     if not a0 < k < s0:
         raise ValueError(f"a0, k and s0 are {a0}, {k} and {s0}. They must rise in that order.")
     if not n0 > 0:

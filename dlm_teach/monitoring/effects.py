@@ -17,7 +17,7 @@ def effect(name: str = "effect", *, series: int = 1) -> DLM:
 
     Add it to the model, and add ``Prior(m=0, C=0)`` to the prior: it is zero until the jump.
 
-    >>> from dlm_teach.monitoring.effects import effect
+    >>> from dlm_teach.monitoring import effect
     >>> dlm.polynomial(1, W=1) + effect("dam")
     DLM with 2 states: trend (W 1) + dam (static); V learned
     """
@@ -30,7 +30,7 @@ def jump(model: DLM, name: str, h: float, H: float, *, state: Any = 0) -> Interv
 
     ``state`` is a name, a position, or a vector that says how far each state moves.
 
-    >>> from dlm_teach.monitoring.effects import effect, jump
+    >>> from dlm_teach.monitoring import effect, jump
     >>> model = dlm.polynomial(1) + effect("sale") + dlm.noise(1)
     >>> prior = dlm.Prior(m=10, C=0) + dlm.Prior(m=0, C=0)
     >>> fit = dlm.filter(model, [10, 15], prior, interventions={2: jump(model, "sale", 0, 4)})
@@ -42,10 +42,13 @@ def jump(model: DLM, name: str, h: float, H: float, *, state: Any = 0) -> Interv
     if len(block.states) > 1 or block.F.values.any():
         raise ValueError(f"{name!r} is an ordinary component. Add effect({name!r}) and name that.")
     if isinstance(state, str | int | np.integer):
-        if state not in (*model.states, *range(model.size)):
+        if state not in (*model.states, *range(-model.size, model.size)):
             raise ValueError(f"There is no state {state!r}. Choose from {list(model.states)}.")
         state = identity[model.states.index(state) if isinstance(state, str) else state]
     direction = as_mean(state, "state", model.size).plain().copy()
+    direction[span] = 0
+    if not direction.any():
+        raise ValueError(f"The jump would move nothing but {name!r}. Say which state= it moves.")
     direction[span] = 1
     mean, variance = as_mean(h, "h", 1), as_variance(H, "H", 1)
     if mean.values.size > 1 or variance.values.size > 1:

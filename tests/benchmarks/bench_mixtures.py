@@ -4,7 +4,7 @@ import numpy as np
 from timing import race
 
 import dlm_teach as dlm
-from dlm_teach.mixtures.class_two import Regime, switching
+from dlm_teach.mixtures import Regime, switching
 
 REGIMES = [
     Regime("standard", 0.85),

@@ -4,9 +4,7 @@ from oracles import joint_normal
 from scipy import integrate, optimize, stats
 
 import dlm_teach as dlm
-from dlm_teach.mixtures.class_one import average
-from dlm_teach.mixtures.collapsing import collapse
-from dlm_teach.mixtures.distribution import Mixture
+from dlm_teach.mixtures import Mixture, average, collapse
 
 Y = np.array([1.0, 3, np.nan, 2, 7])
 
@@ -20,8 +18,32 @@ def test_probabilities_are_prior_times_the_joint_density():
     assert mixed.loglik == pytest.approx(np.log(joint.sum()))
     assert np.nansum(np.log(mixed.predictive.pdf(Y))) == pytest.approx(mixed.loglik)
     level = mixed.p[-1] @ [truth.m[-1, 0] for truth in truths]
-    assert np.allclose([mixed.state(0).mean[-1], *mixed.forecast(2).mean], level)
-    assert dlm.plot(mixed).axes and dlm.table(mixed).shape == (5, 5)
+    assert np.allclose([mixed.state(0).mean[-1], *dlm.forecast(mixed, 2).f], level)
+    assert dlm.plot(mixed).axes and dlm.table(mixed).shape == (5, 6)
+
+
+def test_the_smoothed_past_is_the_mixture_of_the_joint_normals():
+    mixed = average(dlm.filter(dlm.DLM(1, 1, 1, dlm.each([0.5, 9])), Y, dlm.Prior(0, 1)))
+    seen, times, weights, means = ~np.isnan(Y), np.arange(1, 6), [], []
+    for W in (0.5, 9):
+        levels = 1 + W * np.minimum.outer(times, times)
+        Q = (levels + np.eye(5))[np.ix_(seen, seen)]
+        weights.append(stats.multivariate_normal(cov=Q).pdf(Y[seen]))
+        means.append(levels[:, seen] @ np.linalg.solve(Q, Y[seen]))
+    past, truth = dlm.smooth(mixed), np.average(means, 0, weights)
+    assert np.allclose([past.state().mean, dlm.table(past)["mean"]], truth)
+    assert np.allclose(past.state().cdf(past.interval(0.8)[0]), 0.1) and dlm.plot(past).axes
+
+
+def test_a_forecast_hands_x_and_plans_to_the_models():
+    level = dlm.polynomial(1, W=1) + dlm.noise(1)
+    fits = [dlm.filter(level, Y), dlm.filter(level + dlm.regression([1, 0, 2, 5, 3]), Y)]
+    mixed, plan = average(fits), {7: dlm.shift(10, 0, component="trend")}
+    own = [dlm.forecast(fits[0], 2).f, dlm.forecast(fits[1], 2, [1, 2]).f]
+    ahead = dlm.forecast(mixed, 2, [1, 2], interventions=plan)
+    assert np.allclose(ahead.f, mixed.p[-1] @ own + [0, 10]) and dlm.plot(ahead).axes
+    with pytest.raises(ValueError, match="would add models"):
+        dlm.forecast(average(fits[:1] * 2), 1, interventions={6: dlm.shift(0, dlm.each([1, 2]))})
 
 
 def test_models_of_different_sizes_are_judged_on_the_same_times():
@@ -66,6 +88,11 @@ def test_the_collapse_minimises_the_divergence():
         (lambda fit: average([fit, dlm.filter(fit.model, Y + 1)]), "different series"),
         (lambda fit: average(dlm.filter(fit.model, dlm.each([Y, Y + 1]))), "different series"),
         (lambda fit: average([fit, fit]).predictive.at(9), "not one of the times"),
+        (lambda fit: average([fit, fit]).predictive.pdf([0, 1]), "pick a single time"),
+        (lambda fit: Mixture([0.5, 0.5], [0, 1, 2], 1), "every component"),
+        (lambda fit: Mixture([0.5, 0.5], [0, 1], 1, dofs=-1), "negative"),
+        (lambda fit: Mixture([0.5, 0.5], [0, 1], 1, index=[1, 2]), "a row of components"),
+        (lambda fit: Mixture([[0.5, 0.5]], [0, 1], 1, index=[1]).at(2), "not one of the times"),
         (lambda fit: collapse([1, 1], [0, 1], [1, 1]), "even if n is 1"),
     ],
 )

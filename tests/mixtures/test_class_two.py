@@ -5,8 +5,7 @@ import pytest
 from scipy import stats
 
 import dlm_teach as dlm
-from dlm_teach.mixtures.class_one import average
-from dlm_teach.mixtures.class_two import Regime, switching
+from dlm_teach.mixtures import Regime, average, switching
 
 G = np.array([[1.0, 1], [0, 1]])
 REGIMES = [
@@ -70,10 +69,10 @@ def test_a_forecast_is_the_mixture_over_the_paths_ahead():
     y = np.array([[3], [np.nan], [np.nan], [np.nan]])
     paths, weights, means, scales = all_paths(y, np.eye(2)[:, :1], np.eye(1), MARKOV)
     sd = np.sqrt(scales[:, -2] + np.where(paths[:, -1] == 1, 30, 1))
-    lower = fit.forecast(3).at(4).quantile(0.05)
+    lower = dlm.forecast(fit, 3).at(4).quantile(0.05)
     assert weights @ stats.norm.cdf(lower, means[:, -2], sd) / weights.sum() == pytest.approx(0.05)
     exact = switching(model, [3.0] + [None] * 8, prior, regimes=REGIMES, transitions=MARKOV)
-    assert np.allclose(fit.forecast(8).variance, exact.predictive.variance[1:])
+    assert np.allclose(dlm.forecast(fit, 8).variance, exact.predictive.variance[1:])
 
 
 @pytest.mark.parametrize("memory", [0, 1, 2])
@@ -89,7 +88,26 @@ def test_identical_regimes_are_the_plain_filter(memory):
     )
     for name in ("m", "C", "n", "S", "f", "loglik"):
         assert np.allclose(getattr(fit, name), getattr(plain, name))
-    assert np.allclose(fit.forecast(6).interval(), dlm.forecast(plain, 6).interval())
+    assert np.allclose(dlm.forecast(fit, 6).interval(), dlm.forecast(plain, 6).interval())
+    for which in (None, "seasonal"):
+        assert np.allclose(fit.component(which).interval(), plain.component(which).interval())
+
+
+def test_components_of_a_vector_are_those_of_the_plain_filter():
+    model, prior = dlm.DLM([[1, 1], [0, 2]], G, np.eye(2), 1), dlm.Prior(0, 1)
+    fit = switching(model, Y, prior, regimes=[Regime(1, 0.5), Regime(2, 0.5)])
+    plain = dlm.filter(model, Y, prior)
+    assert np.allclose(fit.component().interval(), plain.component().interval())
+    assert np.allclose(dlm.forecast(fit, 2).f, dlm.forecast(plain, 2).f)
+    assert "regimes 1, 2" in repr(fit)
+
+
+def test_what_a_switching_fit_cannot_do_is_explained():
+    fit = switching(dlm.DLM([1, 0], G, 1), [1, 2], dlm.Prior(0, 1), regimes=REGIMES)
+    with pytest.raises(ValueError, match="second_look_at"):
+        dlm.smooth(fit)
+    with pytest.raises(ValueError, match="no interventions"):
+        dlm.forecast(fit, 1, interventions={3: dlm.shift(0, 1)})
 
 
 def test_regimes_that_never_switch_are_class_one():
@@ -114,7 +132,10 @@ def test_cp6_matches_a_separate_calculation():
     assert np.allclose(fit.second_look[36], [0.0014399003, 0.022277756, 0.96837567, 0.0079066699])
     assert np.allclose(fit.last.S, [170.48503, 169.90658, 170.10138, 170.23206])
     assert dlm.plot(fit).axes and "p[outlier]" in dlm.table(fit)
-    assert dlm.plot(fit.state("level").at("1955-12")).axes and len(dlm.table(fit.forecast(3))) == 3
+    assert (
+        dlm.plot(fit.state("level").at("1955-12")).axes
+        and len(dlm.table(dlm.forecast(fit, 3))) == 3
+    )
 
 
 @pytest.mark.parametrize("learned", [False, True])

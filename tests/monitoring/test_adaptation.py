@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import dlm_teach as dlm
-from dlm_teach.monitoring.effects import effect, jump
+from dlm_teach.monitoring import effect, jump
 
 LEVEL = dlm.polynomial(1, discount=0.9) + dlm.noise(1)
 
@@ -96,7 +96,8 @@ def test_an_enormous_outlier_leaves_no_mark():
         (dlm.DLM(1, 1, dlm.each([1, 2]), 1), {}, "one at a time"),
         (dlm.DLM(1, 1, 1), {}, "static"),
         (LEVEL, {"inflate": 0.5}, "inflate"),
-        (LEVEL, {"response": 0.1}, "Use dlm.ignore"),
+        (LEVEL, {"response": 0.1}, "response is 0.1"),
+        (LEVEL, {"least_dof": None}, "least_dof"),
         (LEVEL, {"scale": 1}, "scale k"),
         (LEVEL, {"interventions": {9: dlm.ignore()}}, "not one of the times"),
     ],
@@ -119,3 +120,10 @@ def test_an_added_parameter_is_a_shift_outside_and_a_step_regressor_inside():
     assert np.allclose(dlm.smooth(added).m[:, 0], dlm.smooth(shifted).m[:, 0])
     with pytest.raises(ValueError, match="ordinary component"):
         jump(model, "trend", 0, 1)
+
+
+def test_a_jump_must_move_a_real_state():
+    model = effect("dam") + LEVEL
+    with pytest.raises(ValueError, match="nothing but 'dam'"):
+        jump(model, "dam", 0, 1)
+    assert np.allclose(jump(model, "dam", 2, 1, state=-1).mean, [2, 2])

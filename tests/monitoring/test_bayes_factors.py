@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dlm_teach.monitoring.bayes_factors import against_scale, against_shift, cumulate
-from dlm_teach.monitoring.cusums import cusum, decision_cusum
+from dlm_teach.monitoring import against_scale, against_shift, cumulate, cusum, decision_cusum
 
 U = np.random.default_rng(0).normal(0.6, 1.3, 300)
 
@@ -82,3 +81,14 @@ def test_the_decision_cusum_compares_the_posterior_mean_with_its_limits(psi):
 def test_bad_input_is_explained(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_limit_may_be_a_function_of_one_run_length():
+    record = cusum([1, 1, 1], k=0, h=lambda r: 5 if r < 3 else 3)
+    assert record.signal.tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize("option", [{"m0": None}, {"s0": "high"}, {"psi": 2}])
+def test_a_bad_setting_of_the_decision_cusum_is_named(option):
+    with pytest.raises(ValueError, match=next(iter(option))):
+        decision_cusum([1, 2], **(dict(m0=0, n0=4, a0=0, k=0.5, s0=1) | option))

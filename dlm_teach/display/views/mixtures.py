@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...mixtures.class_one import Averaged
-from ...mixtures.distribution import Mixture
+from ...mixtures.class_one import Averaged, AveragedPast
+from ...mixtures.distribution import Mixture, MixtureForecast
 from ...mixtures.switched import Switched
 from ..marks import Panel, line
 from ..plots import _time_name, _with_data, curve, panel
@@ -18,6 +18,17 @@ from ..tables import frame
 def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
     marks = curve(result.predictive, "forecast, one step ahead", "forecast", level, series)
     return _with_data(result, marks, series)
+
+
+@panel.register(AveragedPast)
+def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
+    marks = curve(result.component(), "mean, given all the data", "smoothed", level, series)
+    return _with_data(result.fit, marks, series)
+
+
+@panel.register(MixtureForecast)
+def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
+    return Panel(*curve(result, "forecast", "forecast", level, series), x=_time_name(result.index))
 
 
 @panel.register(Mixture)
@@ -32,15 +43,23 @@ def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
 @frame.register
 def _(result: Mixture, level: float = 0.9) -> pd.DataFrame:
     lower, upper = result.interval(level)
-    columns = {"mean": result.mean, "variance": result.variance, "lower": lower, "upper": upper}
+    centre = "f" if isinstance(result, MixtureForecast) else "mean"
+    columns = {centre: result.mean, "variance": result.variance, "lower": lower, "upper": upper}
     index = pd.RangeIndex(1) if result.index is None else result.index
     return _by_series(columns, index, range(1, np.size(lower) // len(index) + 1))
+
+
+@frame.register
+def _(result: AveragedPast, level: float = 0.9) -> pd.DataFrame:
+    return frame(result.component(), level)
 
 
 @frame.register(Averaged)
 @frame.register(Switched)
 def _(result: Any, level: float = 0.9) -> pd.DataFrame:
-    table = _by_series({"f": result.f, "y": result.y}, result.index, result.layout.names)
+    table = _by_series(
+        {"f": result.f, "y": result.y, "e": result.e}, result.index, result.layout.names
+    )
     names = getattr(result, "regimes", range(result.p.shape[1]))
     return table.join(pd.DataFrame(result.p, result.index, [f"p[{name}]" for name in names]))
 
