@@ -175,7 +175,7 @@ EXERCISES = [
         rejection, but laboratory errors and dialysis cause spikes and steps. Simulate a patient:
         `t = np.arange(1, 41)` and `y = 100 - t + 4 * np.maximum(t - 30, 0) +
         np.random.default_rng(0).normal(size=40)`, then add 15 to day 10 and take 12 from day 20
-        onwards. Run `switching` (from `dlm_teach.mixtures.class_two`) with
+        onwards. Run `switching` (from `dlm_teach.mixtures`) with
         `dlm.polynomial(2) + dlm.noise(1)`, `dlm.Prior([100, -1], [25, 1])` and four regimes of
         probability 0.85, 0.07, 0.05 and 0.03: one plain, one with `V_times=100`, one with
         `W=[100, 0]` and one with `W=[[9, 9], [9, 9]]`. Which quantity should set off the alarm?

@@ -127,7 +127,7 @@ EXERCISES = [
         title="The pulse that got away",
         statement="""
         Load `sim_pulsatile`, whose column `pulse` marks the true pulses in the readings `y`. Run
-        `switching` (from `dlm_teach.mixtures.class_two`) with `dlm.DLM([1, 0], [[0.55, 0.45],
+        `switching` (from `dlm_teach.mixtures`) with `dlm.DLM([1, 0], [[0.55, 0.45],
         [0, 1]], V=400)`, `dlm.Prior([100, 30], [3600, 0])`, and the regimes `Regime("decay", 0.9)`
         and `Regime("pulse", 0.1, h=[200, 0], W=[3600, 0])`. Which pulse is missed, and why? Does
         the second look find it? How would you report the pulse rate?
