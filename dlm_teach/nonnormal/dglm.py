@@ -1,5 +1,6 @@
 """Dynamic generalised linear models for counts, proportions and amounts (W&H §14.3)."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,6 +25,8 @@ from .linear_bayes import conjugate_update
 
 __all__ = ["filter", "monitor"]
 
+FLOOR = 0.05  # events; the log of a gamma of this shape has a standard deviation of 20
+
 
 def filter(
     model: DLM,
@@ -37,7 +40,7 @@ def filter(
     shape: Any = None,
     interventions: Mapping[Any, Any] | None = None,
     gaps: str = "hold",
-    floor: float = 0.05,
+    floor: float | None = None,
 ) -> DGLMFit:
     """Filter a series whose mean μ has g(μ) = F'θ. The model and prior are on the scale of g.
 
@@ -47,8 +50,10 @@ def filter(
     ``dlm.noise(V)`` in the model adds fresh variance V to g(μ) at each time, for data that are
     more scattered than the family allows. ``interventions`` and ``gaps`` are as in ``dlm.filter``.
 
-    A run of zeros (or of all successes) lets a discount inflate q without limit, so no conjugate
-    posterior is left worth less than ``floor`` events. ``floor=0`` is W&H's recursion as printed.
+    ``floor`` is the fewest events that a conjugate posterior may be worth, and 0 is W&H's
+    recursion. In a run of zeros (or of all successes) a discount or a slope makes q explode, so
+    the default is 0.05, with a warning if it acts. It is 0 for the gamma family, and for a single
+    state with no discount: a static level is exactly conjugate, however vague its prior.
 
     ``dlm.forecast`` (with the future ``exposure``, ``trials`` or ``shape``), ``dlm.smooth``,
     ``dlm.table`` and ``dlm.plot`` accept the result.
@@ -59,7 +64,7 @@ def filter(
     (array([25.]), array([50.]))
     """
     link = check_link(family, link)
-    if not isinstance(floor, int | float | np.number) or not 0 <= floor <= 1:
+    if floor is not None and not (isinstance(floor, int | float | np.number) and 0 <= floor <= 1):
         raise ValueError(f"floor is a fraction of one event, from 0 to 1, not {floor!r}.")
     task, layout = prepare(with_noise(model, prior), y, prior, interventions, gaps)
     if task.start.carried.flat.shape[-2]:
@@ -71,14 +76,24 @@ def filter(
     seen = ~np.isnan(Y)
     seen[[t for t, event in task.events.items() if event.ignored]] = False
     check_data(family, Y, n, seen, task)
-    run, floored = _run(task, Y, n, seen & (n > 0), FAMILIES[family][link], floor)
+    may_explode = (task.system.delta < 1).any((0, 2)) | (model.size > 1)  # for each of a batch
+    least = FLOOR * (may_explode & (family != "gamma")) if floor is None else floor
+    run, floored = _run(task, Y, n, seen & (n > 0), FAMILIES[family][link], least)
+    if floor is None and floored.any():
+        warnings.warn(
+            f"At {task.index[np.argmax(floored.any(1))]} a vague prior or a run of zeros (or of "
+            f"successes) left a belief worth under {FLOOR} events. It was raised to that floor, so "
+            "the results differ from West & Harrison's recursion. Tighten the prior, pool sparse "
+            f"counts, or choose: floor=0 for their recursion, floor={FLOOR} for this one.",
+            stacklevel=2,
+        )
     moments = Fit(task, run, layout._replace(batch=batch, vector=False))
     return check_range(DGLMFit(moments, family, link, n, floored))
 
 
 @np.errstate(all="ignore")  # check_range looks at the results instead
 def _run(
-    task: Task, Y: Array, n: Array, seen: Array, family: type[Conjugate], floor: float
+    task: Task, Y: Array, n: Array, seen: Array, family: type[Conjugate], floor: Any
 ) -> tuple[Run, Array]:
     """Evolve as any DLM does, and put the conjugate step in the place of the normal update."""
     system, start, (T, batch), size = task.system, task.start, Y.shape, task.system.model.size

@@ -68,6 +68,8 @@ def known_n(family: str, index: pd.Index, **given: Any) -> Term:
     if term.shape and not term.timed:
         term, dates = term.holding(np.moveaxis(term.values[0], 1, 0)), labels_of(given[name])
     n = term.values
+    if n.shape[2:] == (1,):  # a table of one column, as y may be
+        n = n[..., 0]
     if n.ndim != 2 or (len(n) != len(index) and (term.timed or np.ndim(given[name]) or len(n) > 1)):
         raise ValueError(f"{name} must be one number, or one for each of the {len(index)} times.")
     if dates is not None and (index.name, type(index)) != ("t", pd.RangeIndex):
@@ -94,7 +96,7 @@ def check_data(family: str, Y: Array, n: Array, seen: Array, task: Task) -> None
     if family == "gamma":
         faults.append((Y == 0, "y is 0", f"A gamma observation is positive. {or_gap}"))
     else:
-        remedy = f"Give the count itself, and what it is out of as {name}=."
+        remedy = f"Round it, or if it is a rate give the count, and what it is out of as {name}=."
         faults.append((Y % 1 > 0, "y is not a whole number", remedy))
     if family == "binomial":
         faults.append((n < Y, "y is more than trials", "Correct it, or pass trials= (1 if not)."))

@@ -53,8 +53,7 @@ class Response:
 class Predictive(Response):
     """The forecast of Y at each time: negative binomial, beta-binomial or a scaled F.
 
-    >>> fit = dlm.dglm.filter(dlm.polynomial(1), [7], dlm.Prior(m=1, C=0.25))
-    >>> law = fit.predictive
+    >>> law = dlm.dglm.filter(dlm.polynomial(1), [7], dlm.Prior(m=1, C=0.25)).predictive
     >>> law.probability(0).round(3), law.cdf(6).round(3), law.quantile(0.95)
     (array([0.098]), array([0.921]), array([7.]))
     """
@@ -82,7 +81,8 @@ class Predictive(Response):
     @quietly
     def cdf(self, y: Any) -> Array:
         """Return P(Y ≤ y), for one y or one for each time."""
-        return self.belief.forecast_cdf(self._aligned(y), self.n)
+        y = self._aligned(y)
+        return np.where(y == np.inf, 1.0, self.belief.forecast_cdf(y, self.n))
 
     @quietly
     def log_probability(self, y: Any) -> Array:

@@ -37,14 +37,14 @@ class _GammaBelief:
     def s(self) -> Array:
         return np.exp(self.log_s)
 
-    def floored(self, least: float) -> Self:
+    def floored(self, least: Any) -> Self:
         return type(self)(np.maximum(self.r, least), self.log_s)
 
 
 class Poisson(_GammaBelief):
     """Y ~ Poisson[nμ] with μ ~ G[r, s] and λ = log μ. The forecast is negative binomial.
 
-    >>> from dlm_teach.nonnormal.families import Poisson
+    >>> from dlm_teach.nonnormal import Poisson
     >>> after = Poisson.match(f=1.0, q=0.25).update(7, n=1)
     >>> print(f"r = {after.r:.2f}, s = {after.s:.2f}, f* = {after.moments()[0]:.2f}")
     r = 11.48, s = 2.47, f* = 1.49
@@ -106,7 +106,7 @@ class PoissonIdentity(Poisson):
 class Binomial:
     """Y ~ Bin[n, μ] with μ ~ Beta[r, s] and λ the log odds. The forecast is beta-binomial.
 
-    >>> from dlm_teach.nonnormal.families import Binomial
+    >>> from dlm_teach.nonnormal import Binomial
     >>> uniform = Binomial.match(f=0.0, q=np.pi**2 / 3)
     >>> np.exp(uniform.log_forecast(np.arange(4), n=3)).round(3)
     array([0.25, 0.25, 0.25, 0.25])
@@ -125,7 +125,7 @@ class Binomial:
     def moments(self) -> tuple[Array, Array]:
         return digamma(self.r) - digamma(self.s), trigamma(self.r) + trigamma(self.s)
 
-    def floored(self, least: float) -> Self:
+    def floored(self, least: Any) -> Self:
         return type(self)(np.maximum(self.r, least), np.maximum(self.s, least))
 
     def mean(self) -> Array:
@@ -166,7 +166,7 @@ class BinomialIdentity(Binomial):
 class Gamma(_GammaBelief):
     """Y is gamma with shape n and mean μ, 1/μ ~ G[r, s] and λ = log μ. The forecast is a scaled F.
 
-    >>> from dlm_teach.nonnormal.families import Gamma
+    >>> from dlm_teach.nonnormal import Gamma
     >>> print(f"{Gamma.match(f=0.0, q=0.1).forecast_quantile(0.5, n=1):.3f}")
     0.683
     """

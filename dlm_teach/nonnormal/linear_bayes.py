@@ -31,7 +31,7 @@ def linear_bayes(
 
     These are W&H's (14.33) and (14.34): observe λ exactly, then put back the doubt about it.
 
-    >>> from dlm_teach.nonnormal.linear_bayes import linear_bayes
+    >>> from dlm_teach.nonnormal import linear_bayes
     >>> R = np.array([[4.0, 2.0], [2.0, 3.0]])
     >>> m, C = linear_bayes(np.zeros(2), R, 1.0, 2.0, F=np.array([1.0, 0.0]))
     >>> m, C[1]
@@ -51,14 +51,13 @@ def conjugate_update(
     family: type[Conjugate],
     n: Any = 1.0,
     V: Any = 0.0,
-    floor: float = 0.0,
+    floor: Any = 0.0,
 ) -> ConjugateUpdate:
     """Learn from y, whose exposure, trials or shape is n (W&H §14.3.3). Nothing is checked.
 
     ``floor`` is the fewest events (or failures) that the conjugate posterior may be worth.
 
-    >>> from dlm_teach.nonnormal.families import Poisson
-    >>> from dlm_teach.nonnormal.linear_bayes import conjugate_update
+    >>> from dlm_teach.nonnormal import Poisson, conjugate_update
     >>> step = conjugate_update(np.ones(1), np.eye(1) / 4, 7, F=np.ones(1), family=Poisson)
     >>> step.m.round(2), step.C.round(3)
     (array([1.49]), array([[0.091]]))

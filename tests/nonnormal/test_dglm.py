@@ -152,11 +152,60 @@ def test_a_regressor_of_zero_teaches_nothing():
 def test_long_runs_stay_finite_and_the_filter_recovers(family, value, order):
     y = [value] * 400 + [0, 1] * 40
     model = dlm.polynomial(order, discount=0.8)
-    fit, fresh = (dlm.dglm.filter(model, part, VAGUE, family) for part in (y, y[400:]))
+    with pytest.warns(UserWarning, match="floor"):
+        fit = dlm.dglm.filter(model, y, VAGUE, family)
+    fresh = dlm.dglm.filter(model, y[400:], VAGUE, family)
     assert np.isfinite([fit.f, fit.q, fit.log_densities, fit.predictive.mean]).all()
     assert fit.predictive.probability(value)[399] > 0.7
     assert fit.floored.any() and "floor" in repr(fit)
     np.testing.assert_allclose(fit.m[-1], fresh.m[-1], atol=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("family, value", [("poisson", 0), ("binomial", 0), ("binomial", 1)])
+def test_with_a_fixed_W_only_a_slope_needs_the_floor_to_recover(family, value):
+    y = [value] * 400 + [0, 1] * 40
+    level = dlm.dglm.filter(dlm.polynomial(1, W=0.05), y, VAGUE, family)
+    with pytest.warns(UserWarning, match="floor"):
+        trend = dlm.dglm.filter(dlm.polynomial(2, W=[0.05, 0.001]), y, VAGUE, family)
+    for fit in (level, trend):
+        assert fit.response.mean[-2:].mean() == pytest.approx(0.5, abs=0.15)  # after a 0 and a 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("discount", [None, 1])
+def test_a_vague_static_prior_stays_conjugate_through_opening_zeros(discount):
+    model, y, r = dlm.polynomial(1, discount=discount), np.array([0, 0, 1, 0, 2]), 0.001
+    gamma = dlm.Prior(m=digamma(r) - np.log(r), C=polygamma(1, r))
+    fit = dlm.dglm.filter(model, y, gamma)
+    np.testing.assert_allclose(fit.response.mean, (r + y.cumsum()) / (r + np.arange(1, 6)))
+    beta = dlm.Prior(m=0, C=2 * polygamma(1, r))
+    fit = dlm.dglm.filter(model, y, beta, "binomial", trials=2)
+    np.testing.assert_allclose(fit.response.mean, (r + y.cumsum()) / (2 * r + np.arange(2, 12, 2)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_default_floor_warns_or_changes_nothing():
+    sparse = np.append(0, np.random.default_rng(0).poisson(0.1, 200))
+    default, book = (dlm.dglm.filter(LEVEL, sparse, VAGUE, floor=floor) for floor in (None, 0))
+    np.testing.assert_array_equal(default.m, book.m)
+    y, vague = pd.Series([0, 1, 2], MONTHS), dlm.Prior(m=0, C=1e4)
+    with pytest.warns(UserWarning, match="At 2020-01 .* floor=0 for their recursion"):
+        both = dlm.dglm.filter(dlm.polynomial(1, discount=dlm.each([0.9, 1])), y, vague)
+    assert both.floored.any(0).tolist() == [True, False]
+    np.testing.assert_allclose(both.m[:, 0], dlm.dglm.filter(LEVEL, y, vague, floor=0.05).m)
+
+
+def test_the_exposure_may_be_a_table_of_one_column():
+    table = pd.DataFrame({"y": [1, 2, 3], "n": [2, 1, 4]}, MONTHS)
+    fit = dlm.dglm.filter(LEVEL, table[["y"]], VAGUE, exposure=table[["n"]])
+    assert fit.loglik == dlm.dglm.filter(LEVEL, [1, 2, 3], VAGUE, exposure=[2, 1, 4]).loglik
+
+
+@pytest.mark.parametrize("family", ["poisson", "binomial", "gamma"])
+def test_all_the_probability_lies_below_infinity(family):
+    law = dlm.dglm.filter(LEVEL, [1, 1, 1], VAGUE, family).predictive
+    assert (law.cdf(np.inf) == 1).all() and (law.cdf(-np.inf) == 0).all()
 
 
 @pytest.mark.filterwarnings("error")
@@ -193,6 +242,8 @@ MONTHS = pd.period_range("2020-01", periods=3, freq="M")
         ({"exposure": [1, None, 1]}, "missing in row 2"),
         ({"exposure": [1, 0, 1]}, "no exposure in row 2"),
         ({"y": pd.Series(1, MONTHS), "exposure": pd.Series(1, MONTHS + 1)}, "is dated 2020-02"),
+        ({"floor": 2}, "from 0 to 1"),
+        ({"exposure": np.ones((3, 2))}, "each of the 3 times"),
         ({"family": "normal"}, "Choose from"),
         ({"link": "logit"}, "choose from"),
         ({"link": "identity"}, "left its range in row 1"),
