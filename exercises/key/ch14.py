@@ -179,7 +179,8 @@ EXERCISES = [
         Fifteen days were `0 0 1 1 1 0 0 0 0 1 1 1 0 0 0`, where 1 is wet. Let the chance of rain
         be $\\alpha$ after a wet day and $\\beta$ after a dry one, so that $\\mu_t = \\alpha Y_{t-1} +
         \\beta(1 - Y_{t-1})$. Fit this as a static binomial DGLM with `link="identity"`, from
-        independent uniform priors (mean 1/2, variance 1/12). What are the posterior means?
+        independent uniform priors (mean 1/2, variance 1/12). The first day serves only as a
+        regressor. What are the posterior means?
         """,
         solution=chances_of_rain,
         mistakes=[

@@ -93,7 +93,7 @@ EXERCISES = [
         statement="""
         Last week's posterior for three brands had density proportional to $\\prod \\pi_i^{r_i - 1}$,
         with $r = (41, 17, 3)$. Raise it to the power $\\delta = 0.5$, and then observe purchases of
-        $(4, 3, 3)$. What are the posterior means of the shares?
+        $(4, 3, 3)$. What are the posterior means of the shares, to three decimal places?
         """,
         solution=next_shares,
         mistakes=[
