@@ -1,6 +1,7 @@
 """Many series at once."""
 
-from . import matrix_normal
+from .matrix_normal import matrix_filter
+from .matrix_results import MatrixFit, MatrixPrior
 from .related import (
     common_factor,
     hierarchical,
@@ -12,13 +13,15 @@ from .structure import correlations, log_ratios, principal_components, shares
 from .totals import aggregate, combine, revise
 
 __all__ = [
+    "MatrixFit",
+    "MatrixPrior",
     "aggregate",
     "combine",
     "common_factor",
     "correlations",
     "hierarchical",
     "log_ratios",
-    "matrix_normal",
+    "matrix_filter",
     "principal_components",
     "revise",
     "seemingly_unrelated",

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core import filtering, forecasting, smoothing
+from ..core import filtering
 from ..core.cycle import Array
+from ..core.forecasting import forecast
+from ..core.loop import Task
 from ..core.model import DLM, Noise
 from ..core.prior import Prior
 from ..core.series import observations
+from ..core.smoothing import smooth
 from ..core.terms import Each, as_term, as_variance, batch_size, each, numbers
 from .matrix_results import MatrixFit, MatrixForecast, MatrixPrior, MatrixSmoothed
 from .wishart import Learning
 
-__all__ = ["MatrixFit", "MatrixPrior", "filter", "forecast", "smooth"]
+__all__ = ["MatrixFit", "MatrixPrior", "matrix_filter"]
 
 
-def filter(
+def matrix_filter(
     model: DLM,
     y: Any,
     prior: MatrixPrior | None = None,
@@ -40,66 +43,51 @@ def filter(
     A row that is only partly missing would give the series different variances C, which this
     model cannot hold. It is refused, unless ``partial="skip"`` makes the whole row a gap.
 
-    >>> from dlm_teach.multivariate import matrix_normal
-    >>> fit = matrix_normal.filter(dlm.polynomial(1), [[1, 10], [2, 14], [6, 18]])
+    ``dlm.forecast`` takes the fit: step k is multivariate T with mean ``f[k]`` and scale
+    ``Q[k] * S``. So does ``dlm.smooth``, which revises ``m``, ``C``, ``n`` and ``S``. It smooths a
+    drifting Σ by W&H's approximation, which averages the inverses of S.
+
+    >>> fit = dlm.multivariate.matrix_filter(dlm.polynomial(1), [[1, 10], [2, 14], [6, 18]])
     >>> fit.m[-1], fit.S[-1]  # the sample means and covariance
     (array([[ 3., 14.]]), array([[ 7., 10.], [10., 16.]]))
+    >>> ahead = dlm.forecast(fit, 1)
+    >>> (ahead.Q[0] * ahead.S).round(1)
+    array([[ 9.3, 13.3], [13.3, 21.3]])
+    >>> dlm.smooth(fit).m[0].round(6)
+    array([[ 3., 14.]])
     """
     scale_free = _scale_free(model)
     columns, names = _columns(y, partial, prior)
     state_prior, n, S = _split(prior, model.size, names)
     fit = filtering.filter(scale_free, columns, state_prior, interventions=interventions, gaps=gaps)
-    beta = _noise_discounts(model, 0, len(fit.index))
-    for t, event in fit.task.events.items():
-        batched = any(X is not None and len(X) > 1 for X in (event.delta, event.beta))
-        if batched or event.H_root is not None or event.replaced is not None:
-            raise ValueError(
-                f"The intervention at {fit.index[t]} sets a variance that the series cannot "
-                "share. Use dlm.rediscount() with single numbers instead."
-            )
-        if event.beta is not None:
-            beta[t] = event.beta[0]
-    used = fit.run.steps.used[:, 0, 0]
-    aged = used | (gaps == "discount")
-    aged[[t for t, event in fit.task.events.items() if event.beta is not None]] = True
-    if fit.task.start.evolved and getattr(fit.task.events.get(0), "beta", None) is None:
+    _check_lags(model, fit.y)
+    beta, set_by_hand = _noise_discounts(model, fit.task, 0)
+    if fit.task.start.evolved and not set_by_hand[0]:
         beta[0] = 1
+    used = fit.run.steps.used[:, 0, 0]
+    aged = used | set_by_hand | (gaps == "discount")
     with np.errstate(invalid="ignore"):
         errors = (fit.task.y - fit.run.steps.f)[..., 0] / np.sqrt(fit.run.steps.Q[..., 0, 0])
     learning = Learning(n, S, np.where(used[:, None], errors, 0), used, beta, aged)
     return MatrixFit(model, fit, names, learning)
 
 
-def forecast(fit: MatrixFit, steps: int, x: Any = None) -> MatrixForecast:
-    """Forecast all the series: step k is multivariate T with mean ``f[k]`` and scale ``Q[k] * S``.
-
-    >>> from dlm_teach.multivariate import matrix_normal
-    >>> fit = matrix_normal.filter(dlm.polynomial(1), [[1, 10], [2, 14], [6, 18]])
-    >>> ahead = matrix_normal.forecast(fit, 1)
-    >>> ahead.f, (ahead.Q[0] * ahead.S).round(1)
-    (array([[ 3., 14.]]), array([[ 9.3, 13.3], [13.3, 21.3]]))
-    """
-    ahead = forecasting.forecast(_checked(fit).columns, steps, x)
-    return MatrixForecast(fit, ahead, fit.n[-1] * _noise_discounts(fit.model, len(fit.n), steps))
-
-
-def smooth(fit: MatrixFit) -> MatrixSmoothed:
-    """Revise the states (``m``, ``C``) and Σ (``n``, ``S``) at each time, given all the data.
-
-    A drifting Σ is smoothed by W&H's approximation, which averages the inverses of S.
-
-    >>> from dlm_teach.multivariate import matrix_normal
-    >>> fit = matrix_normal.filter(dlm.polynomial(1), [[1, 10], [2, 14], [6, 18]])
-    >>> matrix_normal.smooth(fit).m[0].round(6)
-    array([[ 3., 14.]])
-    """
-    return MatrixSmoothed(fit, smoothing.smooth(_checked(fit).columns))
+@forecast.register  # type: ignore[arg-type]
+def matrix_forecast(  # type: ignore[misc]
+    fit: MatrixFit, steps: int, x: Any = None, *, interventions: Mapping[Any, Any] | None = None
+) -> MatrixForecast:
+    """Forecast the columns with V = 1. No errors arrive, so S stays and only its worth changes."""
+    ahead = forecast(fit.columns, steps, x, interventions=interventions)
+    beta, set_by_hand = _noise_discounts(fit.model, ahead.task, len(fit.index))
+    # As in a gap, the model's β is applied once, and only an intervention's β lasts.
+    kept = np.cumprod([1, *np.where(set_by_hand, beta, 1)[:-1]])
+    return MatrixForecast(fit, ahead, fit.n[-1] * kept * beta)
 
 
-def _checked(fit: MatrixFit) -> MatrixFit:
-    if not isinstance(fit, MatrixFit):
-        raise ValueError(f"fit must come from matrix_normal.filter(), not be {type(fit).__name__}.")
-    return fit
+@smooth.register  # type: ignore[arg-type]
+def matrix_smooth(fit: MatrixFit, *, method: str = "auto") -> MatrixSmoothed:  # type: ignore[misc]
+    """The states' smoother does not involve Σ, which is smoothed apart when it is asked for."""
+    return MatrixSmoothed(fit, smooth(fit.columns, method=method))
 
 
 def _scale_free(model: DLM) -> DLM:
@@ -121,9 +109,32 @@ def _scale_free(model: DLM) -> DLM:
     return DLM.of(model.blocks, model.discounts, Noise(as_variance(1, "V"), None, model.noise.k))
 
 
-def _noise_discounts(model: DLM, start: int, steps: int) -> Array:
-    discount = model.noise.discount
-    return np.ones(steps) * (1 if discount is None else discount.window(start, steps)[:, 0])
+def _check_lags(model: DLM, y: Array) -> None:
+    """Undated lags that are a row out of step would regress y on itself, and fit perfectly."""
+    for known in (block.regressors for block in model.blocks if block.regressors):
+        latest = known.x[: len(y), [name.endswith(" lag 1") for name in known.columns]]
+        if np.array_equal(latest, y) and np.ptp(y, axis=0).any():
+            raise ValueError(
+                "y is the same as its own first lag. A vector autoregression uses up the first "
+                "rows of y, so filter y[lags:]."
+            )
+
+
+def _noise_discounts(model: DLM, task: Task, start: int) -> tuple[Array, Array]:
+    """Return β at each of the task's times, and whether an intervention set it."""
+    steps, discount = len(task.index), model.noise.discount
+    beta = np.ones(steps) * (1 if discount is None else discount.window(start, steps)[:, 0])
+    set_by_hand = np.zeros(steps, bool)
+    for t, event in task.events.items():
+        batched = any(X is not None and len(X) > 1 for X in (event.delta, event.beta))
+        if batched or event.H_root is not None or event.replaced is not None:
+            raise ValueError(
+                f"The intervention at {task.index[t]} sets a variance that the series cannot "
+                "share. Use dlm.rediscount() with single numbers instead."
+            )
+        if event.beta is not None:
+            beta[t], set_by_hand[t] = event.beta[0], True
+    return beta, set_by_hand
 
 
 def _columns(y: Any, partial: str, prior: MatrixPrior | None) -> tuple[Each, tuple[str, ...]]:
@@ -143,7 +154,7 @@ def _columns(y: Any, partial: str, prior: MatrixPrior | None) -> tuple[Each, tup
         raise ValueError(
             f"At {data.index[t]}, {data.names[np.argmax(missing[t])]} is missing but other "
             "series are not. The matrix-normal model needs whole rows: pass partial='skip' to "
-            "drop the rest of such rows, or use related.seemingly_unrelated() to keep them."
+            "drop the rest of such rows, or use seemingly_unrelated() to keep them."
         )
     values[torn] = np.nan
     return each(pd.DataFrame(values, y.index) if data.labelled else values.T), data.names

@@ -29,7 +29,7 @@ class MatrixPrior:
     ``S`` guesses Σ and is worth ``n`` observations; leave both out to take no view. In scipy's
     terms Σ is ``invwishart(df=n + q - 1, scale=n * S)``. ``t`` is as for ``dlm.Prior``.
 
-    >>> from dlm_teach.multivariate.matrix_normal import MatrixPrior
+    >>> from dlm_teach.multivariate import MatrixPrior
     >>> MatrixPrior(m=0, C=[100, 4], n=1, S=1)
     MatrixPrior(m=0, C=[100, 4], n=1, S=1, t=0)
     """
@@ -111,8 +111,7 @@ class MatrixFit(MatrixPredictions):
     ``R`` and ``C`` (T, n, n), ``A`` (T, n) and ``Q`` (T,). ``S`` (T, q, q) estimates Σ on ``n``
     degrees of freedom. ``loglik`` scores the joint forecasts, from the time that S has full rank.
 
-    >>> from dlm_teach.multivariate import matrix_normal
-    >>> matrix_normal.filter(dlm.polynomial(2), np.ones((5, 3))).m.shape
+    >>> dlm.multivariate.matrix_filter(dlm.polynomial(2), np.ones((5, 3))).m.shape
     (5, 2, 3)
     """
 
@@ -164,7 +163,7 @@ class MatrixFit(MatrixPredictions):
 
     @property
     def posterior(self) -> MatrixPrior:
-        """The last belief: hand it to ``filter`` with the next rows to carry on."""
+        """The last belief: hand it to ``matrix_filter`` with the next rows to carry on."""
         run = self.columns.run
         m, C = run.steps.m[-1].T.copy(), run.steps.C[-1, 0].copy()
         n, S = float(self.n[-1]), self.learning.last()

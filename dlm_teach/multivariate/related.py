@@ -51,7 +51,7 @@ def seemingly_unrelated(
     ``V`` is q x q; without them the copies keep the model's own and are independent. The state
     holds every series' first state, then every series' second, and so on.
 
-    >>> from dlm_teach.multivariate.related import seemingly_unrelated
+    >>> from dlm_teach.multivariate import seemingly_unrelated
     >>> pair = seemingly_unrelated(dlm.polynomial(2), ["a", "b"], W=[0, [[2, 1], [1, 2]]], V=1)
     >>> pair.states
     ('level[a]', 'level[b]', 'growth[a]', 'growth[b]')
@@ -61,6 +61,8 @@ def seemingly_unrelated(
     listed = np.ndim(series) == 1
     names = np.array(series, str).tolist() if listed else range(1, count(series, "series") + 1)
     q = count(len(names), "The number of series")
+    if len(set(names)) < q:
+        raise ValueError(f"series repeats a name: {names}. Give each series its own.")
     if W is not None and (not isinstance(W, list | tuple | np.ndarray) or len(W) != model.size):
         raise ValueError(f"W must list one {q} x {q} variance for each of {list(model.states)}.")
 
@@ -100,7 +102,7 @@ def common_factor(model: DLM, loadings: Any) -> DLM:
     For a model of p series, ``loadings`` is p x q, laid out like F. Add other factors, the
     series' own components and ``dlm.noise(V)`` with ``+``.
 
-    >>> from dlm_teach.multivariate.related import common_factor
+    >>> from dlm_teach.multivariate import common_factor
     >>> (common_factor(dlm.polynomial(1, W=1), [1, 0.8, 0.5]) + dlm.noise(2)).F
     array([[1. , 0.8, 0.5]])
     """
@@ -115,7 +117,7 @@ def hierarchical(upper: DLM, F: Any, V: Any, *, deviations: bool = False) -> DLM
     So upper's V is the spread of θ about its common mean, drawn afresh at each time. That is
     folded into the result's V, unless ``deviations`` keeps it as a last block of states.
 
-    >>> from dlm_teach.multivariate.related import common_factor, hierarchical
+    >>> from dlm_teach.multivariate import common_factor, hierarchical
     >>> shops = common_factor(dlm.polynomial(1, W=1), [1, 1]) + dlm.noise(4)
     >>> hierarchical(shops, np.eye(2), V=[1, 9]).V
     array([[ 5.,  0.], [ 0., 13.]])
@@ -138,7 +140,7 @@ def vector_arma(phi: Any = (), psi: Any = (), variance: Any = None, *, name: str
     ε has the q x q ``variance``. Add ``dlm.noise(0)`` to observe X exactly. With no prior it
     starts from its stationary law.
 
-    >>> from dlm_teach.multivariate.related import vector_arma
+    >>> from dlm_teach.multivariate import vector_arma
     >>> model = vector_arma(phi=[[[0.5, 0.2], [0, 0.5]]], variance=1) + dlm.noise(0)
     >>> dlm.forecast(dlm.filter(model, [[2, 10]]), 1).f.round(6)
     array([[3., 5.]])
@@ -161,12 +163,12 @@ def vector_arma(phi: Any = (), psi: Any = (), variance: Any = None, *, name: str
 
 
 def vector_autoregression(y: Any, lags: int, *, discount: Any = None) -> DLM:
-    """Regress on a constant and the last ``lags`` rows of y, for ``matrix_normal.filter``.
+    """Regress on a constant and the last ``lags`` rows of y, for ``matrix_filter``.
 
     Filter it over y less its first ``lags`` rows. The states are the constant, every series at
     lag 1, every series at lag 2, and so on. One step ahead can be forecast without ``x``.
 
-    >>> from dlm_teach.multivariate.related import vector_autoregression
+    >>> from dlm_teach.multivariate import vector_autoregression
     >>> vector_autoregression(np.ones((9, 2)), lags=1).states
     ('constant', 'y1 lag 1', 'y2 lag 1')
     """

@@ -24,7 +24,7 @@ class Components(NamedTuple):
 def correlations(S: Any) -> Array:
     """Turn a covariance matrix, or one for each time, into correlations.
 
-    >>> from dlm_teach.multivariate.structure import correlations
+    >>> from dlm_teach.multivariate import correlations
     >>> correlations([[4, 3], [3, 9]])
     array([[1. , 0.5], [0.5, 1. ]])
     """
@@ -39,7 +39,7 @@ def principal_components(S: Any) -> Components:
     The sign of a component is arbitrary. Its largest weight is made positive at the last time,
     and earlier times follow on from that, so that plotted weights do not flip.
 
-    >>> from dlm_teach.multivariate.structure import principal_components
+    >>> from dlm_teach.multivariate import principal_components
     >>> parts = principal_components([[5, 2], [2, 2]])
     >>> parts.shares.round(3), parts.weights[:, 0].round(3)
     (array([0.857, 0.143]), array([0.894, 0.447]))
@@ -64,7 +64,7 @@ def log_ratios(z: Any) -> Any:
 
     A row with a gap has no geometric mean, so all of it becomes a gap.
 
-    >>> from dlm_teach.multivariate.structure import log_ratios
+    >>> from dlm_teach.multivariate import log_ratios
     >>> log_ratios([[1, 2, 4], [10, 20, 40]]).round(3) + 0
     array([[-0.693,  0.   ,  0.693], [-0.693,  0.   ,  0.693]])
     """
@@ -83,24 +83,31 @@ def log_ratios(z: Any) -> Any:
 def shares(y: Any) -> Any:
     """Turn log ratios back into shares that sum to one.
 
-    >>> from dlm_teach.multivariate.structure import log_ratios, shares
+    >>> from dlm_teach.multivariate import log_ratios, shares
     >>> shares(log_ratios([[1, 3, 4]]))
     array([[0.125, 0.375, 0.5  ]])
     """
-    return _like(y, softmax(_rows(y, "y"), -1))
+    values = _rows(y, "y")
+    if np.isinf(values).any():
+        raise ValueError("y has an infinite log ratio. Mark it as a gap with NaN.")
+    return _like(y, softmax(values, -1))
 
 
 def _covariances(S: Any) -> Array:
     S = numbers(S, "S")
     if S.ndim not in (2, 3) or S.shape[-1] != S.shape[-2] or not S.size:
         raise ValueError(f"S has shape {S.shape}. Give a square matrix, or one for each time.")
+    if np.isinf(S).any():
+        raise ValueError("S has an infinite entry. Mark a matrix that is not known with NaN.")
     for matrix in S.reshape(-1, *S.shape[-2:]):
-        variances = np.diag(matrix)
-        limit = outer(np.sqrt(abs(variances)))
-        lopsided = abs(matrix - matrix.T) > 1e-8 * limit
-        if (variances < 0).any() or lopsided.any() or (abs(matrix) > (1 + 1e-8) * limit).any():
+        if np.isnan(matrix).any():
+            continue
+        sd = np.sqrt(abs(np.diag(matrix)))
+        scaled = matrix / outer(np.where(sd > 0, sd, 1))
+        if abs(scaled - scaled.T).max() > 1e-8 or np.linalg.eigvalsh(scaled)[0] < -1e-8 * len(sd):
             raise ValueError(
-                "S must be a covariance matrix: symmetric, with correlations within ±1."
+                "S must be a covariance matrix: symmetric, and giving no combination of the "
+                "series a negative variance."
             )
     return S
 
@@ -115,4 +122,6 @@ def _rows(values: Any, name: str) -> Array:
 def _like(original: Any, values: Array) -> Any:
     if isinstance(original, pd.DataFrame):
         return pd.DataFrame(values, original.index, original.columns)
+    if isinstance(original, pd.Series):
+        return pd.Series(values, original.index, name=original.name)
     return values

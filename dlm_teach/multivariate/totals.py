@@ -23,7 +23,7 @@ class Moments(NamedTuple):
 def aggregate(f: Any, Q: Any, L: Any = None) -> Moments:
     """Forecast the total of Y ~ N[f, Q], or LY: each row of ``L`` weights one aggregate.
 
-    >>> from dlm_teach.multivariate.totals import aggregate
+    >>> from dlm_teach.multivariate import aggregate
     >>> aggregate([100, 400, 600], [250, 500, 1000])
     Moments(f=1100.0, Q=1750.0)
     """
@@ -41,7 +41,7 @@ def combine(
     source that may share your information, give its ``expertise`` ρ from 0 to 1 instead: the
     mean moves a share ρ of the way to m, and the variance is (1 - ρ²)Q + ρ²M.
 
-    >>> from dlm_teach.multivariate.totals import combine
+    >>> from dlm_teach.multivariate import combine
     >>> np.round(combine(1100, 1750, m=960, M=750), 6)
     array([1002.,  525.])
     """
@@ -71,7 +71,7 @@ def revise(f: Any, Q: Any, mean: Any, variance: Any = 0, L: Any = None) -> Momen
     With no ``variance`` this conditions on the total. Each part takes a share of the change in
     proportion to its covariance with the total, whatever its size.
 
-    >>> from dlm_teach.multivariate.totals import revise
+    >>> from dlm_teach.multivariate import revise
     >>> revise([100, 400, 600], [250, 500, 1000], 960).f
     array([ 80., 360., 520.])
     """

@@ -56,7 +56,7 @@ def sums(model: DLM, n: int, prior: Prior | None = None) -> Sums:
     Its state is the original one at the end of each period, followed by the period's total of
     the mean response. Always filter it with the prior returned, even if you gave none.
 
-    >>> from dlm_teach.theory.aggregation import sums
+    >>> from dlm_teach.theory import sums
     >>> model, prior = sums(dlm.DLM(F=1, G=1, V=100, W=10), 3, dlm.Prior(m=50, C=40))
     >>> fit = dlm.filter(model, [160], prior)
     >>> fit.f, fit.Q
@@ -72,8 +72,11 @@ def sums(model: DLM, n: int, prior: Prior | None = None) -> Sums:
     step = np.hstack([opening @ G, np.eye(p + q)[:, p:]])
     noise = opening @ W @ opening.T
     rest, later_noise = np.eye(p + q), np.zeros_like(noise)
-    for _ in range(n - 1):
-        rest, later_noise = step @ rest, step @ later_noise @ step.T + noise
+    with np.errstate(over="ignore", invalid="ignore"):
+        for _ in range(n - 1):
+            rest, later_noise = step @ rest, step @ later_noise @ step.T + noise
+    if not (np.isfinite(rest).all() and np.isfinite(later_noise).all()):
+        raise ValueError(f"G grows so fast that sums of n = {n} overflow. Use a smaller n.")
     through = rest @ opening  # from the period's first state to its last, and its total
     whole_G = np.hstack([through @ G, np.zeros((p + q, q))])
     whole_W = cycle.symmetric(through @ W @ through.T + later_noise)
@@ -99,7 +102,7 @@ def ordinary_sums(model: DLM, n: int, prior: Prior | None = None) -> Starred:
     then ``problem`` says so; otherwise ``build()`` gives the model and prior. Linear growth leaves
     W*₁₂ free, and it is set to W*₂₂/2, which makes W* valid if any choice does.
 
-    >>> from dlm_teach.theory.aggregation import ordinary_sums
+    >>> from dlm_teach.theory import ordinary_sums
     >>> star = ordinary_sums(dlm.DLM(F=1, G=1, V=20, W=1), 3)
     >>> star.V, star.W
     (56.0, array([[27.]]))

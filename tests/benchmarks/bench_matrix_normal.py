@@ -7,27 +7,27 @@ import numpy as np
 from timing import seconds
 
 import dlm_teach as dlm
-from dlm_teach.multivariate import matrix_normal
+from dlm_teach.multivariate import MatrixPrior, matrix_filter
 
 TARGET_SECONDS, TARGET_MB = 10, 1000
 
 rng = np.random.default_rng(0)
 y = (rng.normal(size=(1000, 200)) + rng.normal(size=(1000, 1))).cumsum(0)
 model = dlm.polynomial(2, discount=0.9) + dlm.noise(discount=0.99)
-prior = matrix_normal.MatrixPrior(m=0, C=100, n=1, S=1)
+prior = MatrixPrior(m=0, C=100, n=1, S=1)
 
 
 def check():
-    fit = matrix_normal.filter(model, y, prior)
+    fit = matrix_filter(model, y, prior)
     alone = dlm.filter(model, y[:, 7], dlm.Prior(m=0, C=100, n=1, S=1))
     assert np.allclose(fit.m[..., 7], alone.m)
     assert np.allclose(fit.interval()[1][:, 7], alone.interval()[1])
 
 
 def everything():
-    fit = matrix_normal.filter(model, y, prior)
-    past = matrix_normal.smooth(fit)
-    return fit.loglik, fit.S, past.S, past.interval(), matrix_normal.forecast(fit, 12).interval()
+    fit = matrix_filter(model, y, prior)
+    past = dlm.smooth(fit)
+    return fit.loglik, fit.S, past.S, past.interval(), dlm.forecast(fit, 12).interval()
 
 
 def report(task, job):
@@ -43,5 +43,5 @@ def report(task, job):
 
 if __name__ == "__main__":
     check()
-    report("filter", lambda: matrix_normal.filter(model, y, prior).interval())
+    report("filter", lambda: matrix_filter(model, y, prior).interval())
     report("filter, likelihood, every S, smoother and forecast", everything)

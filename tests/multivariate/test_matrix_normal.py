@@ -8,9 +8,14 @@ from oracles import joint_normal
 from scipy import stats
 
 import dlm_teach as dlm
-from dlm_teach.multivariate import matrix_normal
-from dlm_teach.multivariate.matrix_normal import MatrixPrior
-from dlm_teach.multivariate.structure import correlations, log_ratios, principal_components, shares
+from dlm_teach.multivariate import (
+    MatrixPrior,
+    correlations,
+    log_ratios,
+    matrix_filter,
+    principal_components,
+    shares,
+)
 
 RNG = np.random.default_rng(0)
 Y = RNG.normal(size=(24, 3)).cumsum(0) @ RNG.normal(size=(3, 3))
@@ -26,8 +31,8 @@ def test_each_column_is_the_univariate_analysis(gaps, t):
     y = Y.copy()
     y[[5, 6]] = np.nan
     prior = None if t is None else MatrixPrior(PRIOR.m, PRIOR.C, 3, S0, t)
-    fit = matrix_normal.filter(DRIFTING, y, prior, interventions=ACTIONS, gaps=gaps)
-    ahead, past = matrix_normal.forecast(fit, 3), matrix_normal.smooth(fit)
+    fit = matrix_filter(DRIFTING, y, prior, interventions=ACTIONS, gaps=gaps)
+    ahead, past = dlm.forecast(fit, 3), dlm.smooth(fit)
     for j in range(3):
         own = prior and dlm.Prior(prior.m[:, j], np.multiply(prior.C, S0[j, j]), 3, S0[j, j], t)
         one = dlm.filter(DRIFTING, y[:, j], own, interventions=ACTIONS, gaps=gaps)
@@ -40,16 +45,16 @@ def test_each_column_is_the_univariate_analysis(gaps, t):
         assert_allclose(ahead.interval()[0][:, j], dlm.forecast(one, 3).interval()[0])
         assert_allclose(past.m[..., j], dlm.smooth(one).m)
         if prior is None:
-            alone = matrix_normal.filter(DRIFTING, y[:, [j]], interventions=ACTIONS, gaps=gaps)
+            alone = matrix_filter(DRIFTING, y[:, [j]], interventions=ACTIONS, gaps=gaps)
             assert_allclose(alone.loglik, one.loglik)
-            assert_allclose(matrix_normal.smooth(alone).S[:, 0, 0], dlm.smooth(one).S)
-            assert_allclose(matrix_normal.smooth(alone).n, dlm.smooth(one).n)
+            assert_allclose(dlm.smooth(alone).S[:, 0, 0], dlm.smooth(one).S)
+            assert_allclose(dlm.smooth(alone).n, dlm.smooth(one).n)
 
 
 def test_given_sigma_it_is_the_kronecker_model():
     G, W, I = np.array([[1, 1], [0, 1]]), np.diag([0.5, 0.1]), np.eye(3)
-    fit = matrix_normal.filter(dlm.polynomial(2, W_ratio=W), Y[:4], PRIOR)
-    past, C0 = matrix_normal.smooth(fit), np.kron(np.diag(PRIOR.C), S0)
+    fit = matrix_filter(dlm.polynomial(2, W_ratio=W), Y[:4], PRIOR)
+    past, C0 = dlm.smooth(fit), np.kron(np.diag(PRIOR.C), S0)
     F = np.kron([[1], [0]], I)
     truth = joint_normal(Y[:4], F, np.kron(G, I), S0, np.kron(W, S0), PRIOR.m.ravel(), C0)
     for t in range(4):
@@ -58,7 +63,7 @@ def test_given_sigma_it_is_the_kronecker_model():
 
 
 def test_likelihood_satisfies_bayes_rule_with_scipys_inverse_wishart():
-    fit = matrix_normal.filter(dlm.polynomial(2), Y, PRIOR)
+    fit = matrix_filter(dlm.polynomial(2), Y, PRIOR)
     X, Sigma = np.column_stack([np.ones(24), np.arange(1, 25)]), np.diag([1.0, 2, 3]) + 0.4
     given = stats.matrix_normal(X @ PRIOR.m, np.eye(24) + X @ np.diag(PRIOR.C) @ X.T, Sigma)
     before, after = (
@@ -68,18 +73,18 @@ def test_likelihood_satisfies_bayes_rule_with_scipys_inverse_wishart():
 
 
 def test_smoothed_precision_is_the_weighted_average_of_later_ones():
-    fit = matrix_normal.filter(DRIFTING, Y, PRIOR)
+    fit = matrix_filter(DRIFTING, Y, PRIOR)
     weights = 0.9 ** np.arange(19) * np.r_[np.full(18, 0.1), 1]
     expected = np.linalg.inv(np.tensordot(weights, np.linalg.inv(fit.S[5:]), 1))
-    assert_allclose(matrix_normal.smooth(fit).S[5], expected)
+    assert_allclose(dlm.smooth(fit).S[5], expected)
 
 
 @pytest.mark.parametrize("prior", [None, PRIOR])
 @pytest.mark.parametrize("cut", [1, 4, 10])
 def test_resuming_equals_one_pass(prior, cut):
-    whole = matrix_normal.filter(DRIFTING, Y, prior)
-    first = matrix_normal.filter(DRIFTING, Y[:cut], prior)
-    second = matrix_normal.filter(DRIFTING, Y[cut:], first.posterior)
+    whole = matrix_filter(DRIFTING, Y, prior)
+    first = matrix_filter(DRIFTING, Y[:cut], prior)
+    second = matrix_filter(DRIFTING, Y[cut:], first.posterior)
     assert_allclose(second.m, whole.m[cut:])
     assert_allclose(second.S, whole.S[cut:])
     assert_allclose(first.loglik + second.loglik, whole.loglik)
@@ -92,21 +97,21 @@ def test_log_ratios_are_analysed_in_the_plane_where_they_live():
     assert_allclose(log_ratios(amounts * RNG.uniform(1, 9, (24, 1))), y, atol=1e-12)
     assert_allclose(shares(y), amounts / amounts.sum(1, keepdims=True))
     plane = np.linalg.svd(K)[0][:, :2]
-    three = matrix_normal.filter(DRIFTING, y, MatrixPrior(0, 1, 2, K))
-    two = matrix_normal.filter(DRIFTING, y @ plane, MatrixPrior(0, 1, 2, 1))
+    three = matrix_filter(DRIFTING, y, MatrixPrior(0, 1, 2, K))
+    two = matrix_filter(DRIFTING, y @ plane, MatrixPrior(0, 1, 2, 1))
     assert_allclose(three.loglik, two.loglik)
-    assert_allclose(matrix_normal.smooth(three).S, plane @ matrix_normal.smooth(two).S @ plane.T)
+    assert_allclose(dlm.smooth(three).S, plane @ dlm.smooth(two).S @ plane.T)
 
 
 def test_units_do_not_matter():
     units = np.array([1e-7, 1, 1e7])
-    plain, scaled = (matrix_normal.filter(DRIFTING, y) for y in (Y, Y * units))
+    plain, scaled = (matrix_filter(DRIFTING, y) for y in (Y, Y * units))
     assert_allclose(scaled.loglik, plain.loglik)
-    assert_allclose(*(correlations(matrix_normal.smooth(f).S) for f in (plain, scaled)), rtol=1e-6)
+    assert_allclose(*(correlations(dlm.smooth(f).S) for f in (plain, scaled)), rtol=1e-6)
 
 
 def test_correlations_and_components():
-    S = matrix_normal.filter(dlm.polynomial(1), Y).S
+    S = matrix_filter(dlm.polynomial(1), Y).S
     assert_allclose(correlations(S)[-1], np.corrcoef(Y.T))
     parts = principal_components(S)
     assert np.isnan(parts.shares[0]).all()
@@ -120,15 +125,15 @@ def test_a_partly_missing_row_is_refused_or_skipped():
     y = pd.DataFrame(Y, pd.period_range("2001-01", periods=24, freq="M"), list("abc"))
     y.iloc[4, 1] = np.nan
     with pytest.raises(ValueError, match="At 2001-05, b is missing.*partial='skip'"):
-        matrix_normal.filter(DRIFTING, y)
-    fit = matrix_normal.filter(DRIFTING, y, partial="skip")
+        matrix_filter(DRIFTING, y)
+    fit = matrix_filter(DRIFTING, y, partial="skip")
     assert_allclose(fit.m[4], fit.a[4])
     assert y.notna().sum().sum() == 71
-    for result in (fit, matrix_normal.smooth(fit), matrix_normal.forecast(fit, 2)):
+    for result in (fit, dlm.smooth(fit), dlm.forecast(fit, 2)):
         assert len(dlm.table(result).xs("b", level="series")) == len(result.index)
         assert dlm.plot(result, series=1).axes[0].get_ylabel() == "b"
     with pytest.raises(ValueError, match="in the order"):
-        matrix_normal.filter(DRIFTING, y[list("cba")].iloc[5:], fit.posterior)
+        matrix_filter(DRIFTING, y[list("cba")].iloc[5:], fit.posterior)
 
 
 @pytest.mark.parametrize(
@@ -146,11 +151,47 @@ def test_a_partly_missing_row_is_refused_or_skipped():
 )
 def test_bad_input(model, y, options, message):
     with pytest.raises(ValueError, match=message):
-        matrix_normal.filter(model, y, **options)
+        matrix_filter(model, y, **options)
 
 
 def test_a_memory_too_short_for_the_series_is_reported():
     model = dlm.polynomial(1) + dlm.noise(discount=0.2)
-    fit = matrix_normal.filter(model, RNG.normal(size=(60, 40)), MatrixPrior(0, 1, 1, 1))
+    fit = matrix_filter(model, RNG.normal(size=(60, 40)), MatrixPrior(0, 1, 1, 1))
     with pytest.raises(ValueError, match="memory is too short"):
         _ = fit.loglik
+
+
+@pytest.mark.parametrize("gaps", ["hold", "discount"])
+def test_planned_interventions_match_the_univariate_forecast(gaps):
+    planned = {26: dlm.rediscount(0.3, noise=0.5), 27: dlm.shift(h=[1, 0])}
+    fit, one = matrix_filter(DRIFTING, Y, gaps=gaps), dlm.filter(DRIFTING, Y[:, 1], gaps=gaps)
+    ahead, alone = (dlm.forecast(f, 5, interventions=planned) for f in (fit, one))
+    assert_allclose(ahead.interval()[1][:, 1], alone.interval()[1])
+    with pytest.raises(ValueError, match="at 26"):
+        dlm.forecast(fit, 5, interventions={26: dlm.shift(H=1)})
+
+
+def test_both_smoothers_serve():
+    fit = matrix_filter(DRIFTING, Y, PRIOR)
+    one, two = (dlm.smooth(fit, method=method) for method in ("textbook", "square_root"))
+    assert (one.columns.method, two.columns.method) == ("textbook", "square_root")
+    assert_allclose(one.m, two.m)
+
+
+@pytest.mark.parametrize(
+    ("function", "values", "message"),
+    [
+        (principal_components, [[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]], "negative"),
+        (correlations, [[1, 0.5], [0, 1]], "symmetric"),
+        (correlations, [[-1, 0], [0, 1]], "negative"),
+        (correlations, [[np.inf, 0], [0, 1]], "infinite"),
+        (shares, [[np.inf, 0]], "infinite"),
+    ],
+)
+def test_impossible_covariances_and_ratios_are_refused(function, values, message):
+    with pytest.raises(ValueError, match=message):
+        function(values)
+
+
+def test_one_row_of_amounts_keeps_its_names():
+    assert shares(log_ratios(pd.Series({"tea": 1, "coffee": 3})))["coffee"] == pytest.approx(0.75)

@@ -8,10 +8,10 @@ from oracles import joint_normal
 from statsmodels.tsa.api import VAR, VARMAX
 
 import dlm_teach as dlm
-from dlm_teach.multivariate import matrix_normal
-from dlm_teach.multivariate.related import (
+from dlm_teach.multivariate import (
     common_factor,
     hierarchical,
+    matrix_filter,
     seemingly_unrelated,
     vector_arma,
     vector_autoregression,
@@ -87,16 +87,18 @@ def test_vector_arma_has_the_likelihood_of_statsmodels():
 def test_flat_static_autoregression_is_least_squares(dated):
     y = pd.DataFrame(Y, pd.period_range("2000Q1", periods=30, freq="Q") if dated else None)
     rest = y.iloc[2:] if dated else Y[2:]
-    fit, peer = matrix_normal.filter(vector_autoregression(y, 2), rest), VAR(Y).fit(2)
+    fit, peer = matrix_filter(vector_autoregression(y, 2), rest), VAR(Y).fit(2)
     assert_allclose(fit.m[-1], peer.params)
     assert_allclose(fit.S[-1], peer.sigma_u)
-    assert_allclose(matrix_normal.forecast(fit, 1).f, peer.forecast(Y[-2:], 1))
+    assert_allclose(dlm.forecast(fit, 1).f, peer.forecast(Y[-2:], 1))
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: seemingly_unrelated(dlm.polynomial(2), 2, W=[1]), "one 2 x 2 variance"),
+        (lambda: seemingly_unrelated(dlm.polynomial(1), ["a", "a"]), "repeats a name"),
+        (lambda: matrix_filter(vector_autoregression(Y, 1), Y), "its own first lag"),
         (lambda: seemingly_unrelated(dlm.seasonal(4), 2), "fourier"),
         (lambda: seemingly_unrelated(dlm.polynomial(1, discount=0.9), 2, W=[1]), "both W and"),
         (lambda: common_factor(dlm.DLM(1, 1, V=1), [1, 2]), "no observation noise"),

@@ -5,7 +5,7 @@ import pytest
 from numpy.linalg import inv
 from numpy.testing import assert_allclose
 
-from dlm_teach.multivariate.totals import aggregate, combine, revise
+from dlm_teach.multivariate import aggregate, combine, revise
 
 RNG = np.random.default_rng(1)
 F, Q = RNG.normal(size=4), np.cov(RNG.normal(size=(4, 9)))

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dlm_teach as dlm
-from dlm_teach.theory.aggregation import ordinary_sums, sums
+from dlm_teach.theory import ordinary_sums, sums
 
 J = [[1, 1], [0, 1]]
 MODELS = {
@@ -81,3 +81,8 @@ def test_seasons_and_a_prior_for_the_first_time():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_sums_that_overflow_are_refused():
+    with pytest.raises(ValueError, match="smaller n"):
+        sums(dlm.DLM(1, 2, V=1, W=1), 2000)
