@@ -191,10 +191,10 @@ EXERCISES = [
         title="One bad number",
         statement="""
         Load `mexican_imports` and put 4290.9, the figure in our copy of the table, into the empty
-        cell. Import `matrix_normal` and `structure` from `dlm_teach.multivariate`. Filter the
-        `structure.log_ratios` with a linear trend of discount 0.9, `dlm.noise(discount=0.98)` and
-        no prior. Compare the last month's `structure.correlations` with those that you get when
-        the cell is left empty. Has the model forgotten the error after 45 months? What would you do about it?
+        cell. Import `matrix_filter`, `log_ratios` and `correlations` from `dlm_teach.multivariate`.
+        Filter the log ratios with a linear trend of discount 0.9, `dlm.noise(discount=0.98)` and
+        no prior. Compare the last month's correlations with those that you get when the cell is
+        left empty. Has the model forgotten the error after 45 months? What would you do about it?
         """,
         hints=[
             "Compare the last levels too, `fit.m[-1, 0]`.",

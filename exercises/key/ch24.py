@@ -132,7 +132,8 @@ EXERCISES = [
         The correlation is about 0.4, with a standard error near 0.08. If the figures are monthly
         averages, a pure random walk would give almost exactly 0.25, so that is the value to test
         against, and the excess is under two standard errors. Averaging cannot create correlation
-        at lag 2 or beyond, so those lags are the fair test. End-of-month rates would settle it.
+        at lag 2 or beyond, so those lags are the fair test. At lags 2 and 3 it is about 0.09,
+        which is no evidence at all. End-of-month rates would settle it.
         """,
     ),
 ]
