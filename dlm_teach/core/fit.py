@@ -9,11 +9,11 @@ from .cycle import Array
 from .loop import Run, Task
 from .marginals import log_density
 from .prior import Prior
-from .results import Layout, Predictions, States, blank
+from .results import Estimates, Layout, Predictions, States, blank
 from .terms import Each
 
 
-class Fit(Predictions):
+class Fit(Predictions, Estimates):
     """Every quantity of the cycle at every time: a, R, f, Q, A, e, m, C, n and S.
 
     Time comes first, then the batch if there is one, then the state. ``state`` and
@@ -47,28 +47,6 @@ class Fit(Predictions):
         flat = self.states._replace(n=np.ones_like(self.run.n))
         unknown = self.improper(flat, np.eye(self.model.size)[None, None])
         return self.shaped(blank(self.run.steps.A, unknown[..., None]), 1)
-
-    @cached_property
-    def m(self) -> Array:
-        """The posterior mean of the state."""
-        return self.mean_of(self.states)
-
-    @cached_property
-    def C(self) -> Array:
-        """The posterior variance of the state, which is a Student-t scale if V is learned."""
-        return self.variance_of(self.states)
-
-    @property
-    def n(self) -> Array:
-        """The degrees of freedom behind S; infinite if V is known."""
-        return self.shaped(self.run.n)
-
-    @property
-    def S(self) -> Array:
-        """The estimate of V, or V itself if it is known."""
-        if self.task.system.learned:
-            return self.shaped(blank(self.run.S, self.run.n == 0))
-        return self.shaped(self.run.steps.V, 2)
 
     @cached_property
     @np.errstate(all="ignore")

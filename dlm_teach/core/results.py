@@ -125,6 +125,32 @@ class Result:
         return f"{self._heading()}\n{self.model!r}"
 
 
+class Estimates(Result):
+    """A result that holds a posterior for the state, and for V, at each time."""
+
+    @cached_property
+    def m(self) -> Array:
+        """The posterior mean of the state."""
+        return self.mean_of(self.states)
+
+    @cached_property
+    def C(self) -> Array:
+        """The posterior variance of the state, which is a Student-t scale if V is learned."""
+        return self.variance_of(self.states)
+
+    @property
+    def n(self) -> Array:
+        """The degrees of freedom behind S; infinite if V is known."""
+        return self.shaped(self.states.n)
+
+    @property
+    def S(self) -> Array:
+        """The estimate of V, or V itself if it is known."""
+        if self.task.system.learned:
+            return self.shaped(blank(self.states.S, self.states.n == 0))
+        return self.shaped(self.run.steps.V, 2)
+
+
 class Predictions(Result):
     """A result that holds a prior for the state, and a forecast of Y, at each time."""
 

@@ -1,7 +1,7 @@
 """Looking back: the state at each time given all the data (W&H §4.7 and §10.8.4)."""
 
 from collections.abc import Sequence
-from functools import cached_property, singledispatch
+from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from .cycle import Array, symmetric
 from .fit import Fit
 from .loop import METHODS, Run, one_pass
 from .matrices import diagonal, join, triangular
-from .results import Result, States, blank
+from .results import Estimates, States, blank
 from .textbook import SMALLEST_SAFE_RATIO, lean, well_conditioned
 
 
@@ -25,7 +25,7 @@ class Backward(NamedTuple):
     basis: Sequence[Array] | Array
 
 
-class Smoothed(Result):
+class Smoothed(Estimates):
     """The state's mean ``m`` and variance ``C`` at each time, given all the data.
 
     ``n`` and ``S`` are the matching view of V. ``state`` and ``component`` give distributions.
@@ -40,24 +40,6 @@ class Smoothed(Result):
         self.fit, self.method, self._backward = fit, method, backward
         n, S = _smooth_variance(fit.run)
         self.states = States(backward.m, backward.C, n, S, backward.flat)
-
-    @cached_property
-    def m(self) -> Array:
-        return self.mean_of(self.states)
-
-    @cached_property
-    def C(self) -> Array:
-        return self.variance_of(self.states)
-
-    @property
-    def n(self) -> Array:
-        return self.shaped(self.states.n)
-
-    @property
-    def S(self) -> Array:
-        if self.task.system.learned:
-            return self.shaped(blank(self.states.S, self.states.n == 0))
-        return self.fit.S
 
     def interval(self, level: float = 0.9) -> tuple[Array, Array]:
         """Return the central intervals for the mean response F'θ."""

@@ -1,7 +1,6 @@
 """Leave out each observation in turn, with no refitting (W&H §4.8.3 and §4.8.4)."""
 
 import warnings
-from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ..core.cycle import Array
 from ..core.fit import Fit
 from ..core.marginals import Marginals
 from ..core.matrices import diagonal, squared_pivots
-from ..core.results import Result, States, blank, blank_both_ways
+from ..core.results import Estimates, States, blank, blank_both_ways
 from ..core.smoothing import smooth
 
 __all__ = ["Deletion", "deletion"]
@@ -18,7 +17,7 @@ __all__ = ["Deletion", "deletion"]
 INDISPENSABLE = 1e-9  # of 1 - hat; below it the subtraction has too few digits left
 
 
-class Deletion(Result):
+class Deletion(Estimates):
     """Row t holds what all the data except Y_t say about time t.
 
     ``f`` and ``Q`` are the jackknife forecast of Y_t, ``e`` is its error, and ``standardised``
@@ -42,16 +41,6 @@ class Deletion(Result):
         known_V = states._replace(n=np.ones_like(states.n))
         flat = self.improper(known_V, np.eye(self.model.size)[None, None])
         self.leverage = self.shaped(blank(leverage, flat[..., None]), 1)
-        self.n = self.shaped(states.n)
-        self.S = self.shaped(blank(states.S, states.n == 0)) if fit.task.system.learned else fit.S
-
-    @cached_property
-    def m(self) -> Array:
-        return self.mean_of(self.states)
-
-    @cached_property
-    def C(self) -> Array:
-        return self.variance_of(self.states)
 
     @property
     def e(self) -> Array:
