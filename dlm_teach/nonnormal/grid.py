@@ -1,5 +1,6 @@
 """Bayes' rule on a fixed grid: the exact filter for one state (W&H §13.5, Petris §2.7.1)."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -93,6 +94,7 @@ def grid_filter(
     ``observation(Y, θ)`` is p(Y_t | θ_t). They take arrays and return densities, not logs.
     With no ``evolution`` the state is constant. If there are ``inputs``, the last two also get
     that time's row as a third argument. A grid that is too short or too coarse earns a warning.
+    To forecast the state, add a gap to the end of y for each step.
 
     >>> from scipy.stats import norm
     >>> grid_filter([150, 136], norm(130, 20).pdf, grid=np.arange(0, 260),
@@ -109,6 +111,10 @@ def grid_filter(
         raise ValueError("grid must be three or more rising numbers, as from np.linspace.")
     values, index, K = data.y.values[:, 0, 0], data.index, len(grid)
     extras = input_rows(inputs, index)
+    check_function(prior, "prior", ["θ"], None)
+    check_function(observation, "observation", ["Y", "θ"], inputs)
+    if evolution is not None:
+        check_function(evolution, "evolution", ["new", "old"], inputs)
     widths = np.convolve(np.diff(grid), [0.5, 0.5])  # the trapezium rule's weights
     p = _evaluate(prior, "prior", (K,), grid)
     if not p.any():
@@ -136,9 +142,9 @@ def grid_filter(
         if not np.isnan(Y):
             p, log_densities[t] = after[t], np.log(total)
     cut = after[:, [0, -1]].max(1) > EDGE * after.max(1)
-    _warn(index, cut, "the density reaches an end of the grid. Widen it if the state can.")
+    warn_at(index, cut, "the density reaches an end of the grid. Widen it if the state can.")
     lumpy = np.maximum(lumps, (after * widths).max(1)) > LUMP
-    _warn(index, lumpy, "the grid is too coarse for the posterior or the evolution. Add points.")
+    warn_at(index, lumpy, "the grid is too coarse for the posterior or the evolution. Add points.")
     for array in (values, grid, before, after, log_densities):
         array.flags.writeable = False
     return GridFit(index, values, grid, before, after, log_densities)
@@ -160,9 +166,24 @@ def input_rows(inputs: Any, index: pd.Index) -> list[tuple[Array, ...]]:
     return [(row,) for row in rows]
 
 
+def check_function(function: Any, name: str, arguments: list[str], inputs: Any) -> None:
+    """Refuse a user's function that cannot take these arguments, and a row of any inputs."""
+    arguments = arguments if inputs is None else [*arguments, "row of inputs"]
+    fits = callable(function)
+    if isinstance(function, np.ufunc):  # it would take one argument more as a place to write
+        fits = function.nin == len(arguments)
+    elif fits:
+        try:
+            inspect.signature(function).bind(*arguments)
+        except TypeError:
+            fits = False
+        except ValueError:  # some built-in functions have no signature to read
+            pass
+    if not fits:
+        raise ValueError(f"{name} must be a function, called as {name}({', '.join(arguments)}).")
+
+
 def _evaluate(density: Density, name: str, shape: tuple[int, ...], *arguments: Any) -> Array:
-    if not callable(density):
-        raise ValueError(f"{name} must be a function that returns a density, such as a pdf.")
     values = np.asarray(density(*(np.copy(argument) for argument in arguments)), float)
     try:
         values = np.broadcast_to(values, shape)
@@ -173,6 +194,7 @@ def _evaluate(density: Density, name: str, shape: tuple[int, ...], *arguments: A
     return values
 
 
-def _warn(index: pd.Index, when: Array, message: str) -> None:
+def warn_at(index: pd.Index, when: Array, message: str, depth: int = 3) -> None:
+    """Warn once, naming the first time that is marked in ``when``."""
     if when.any():
-        warnings.warn(f"At {index[np.argmax(when)]} {message}", stacklevel=3)
+        warnings.warn(f"At {index[np.argmax(when)]} {message}", stacklevel=depth)

@@ -10,19 +10,20 @@ import pandas as pd
 from ..core import cycle
 from ..core.cycle import Array, Belief
 from ..core.filtering import prepare
-from ..core.forecasting import with_future
+from ..core.forecasting import forecast, with_future
 from ..core.marginals import Marginals, log_density
 from ..core.matrices import root_square
 from ..core.model import DLM
 from ..core.prior import Prior
 from ..core.series import future_index
 from ..core.system import System
-from ..core.terms import as_mean, count
-from .grid import input_rows
+from ..core.terms import as_mean, count, numbers
+from .grid import check_function, input_rows, warn_at
 
-__all__ = ["Linearised", "linearised_filter", "linearised_forecast"]
+__all__ = ["Linearised", "linearised_filter"]
 
 Function = Callable[..., Any]
+VAGUEST = 1e10  # a ratio Q/V above which the update keeps under six digits
 
 
 class Curve(NamedTuple):
@@ -39,7 +40,9 @@ class Curve(NamedTuple):
             return linear @ m, linear
 
         def call(f: Function, at: Array, shape: tuple[int, ...], name: str = self.name) -> Array:
-            value = np.array(f(at.copy(), *extra), float)
+            if (result := f(at.copy(), *extra)) is None:
+                raise ValueError(f"{name} gave None. End it with a return statement.")
+            value = numbers(result, f"What {name} returns")
             if value.squeeze().shape != tuple(k for k in shape if k != 1):
                 raise ValueError(f"{name} gave shape {value.shape}. It must give {shape}.")
             if not np.isfinite(value).all():
@@ -161,8 +164,9 @@ def linearised_filter(
     """Filter Y = mean(θ) + ν, where θ moves to evolution(θ) + ω, by linearising at each step.
 
     ``model`` supplies V, W and the discounts, and its F or G stands in for a function left out.
-    A Jacobian that is left out is found by central differences. If there are ``inputs``, every
-    function also gets that time's row. It takes one series and a proper prior.
+    The functions get θ as an array, even of one state, and then that time's row of any ``inputs``.
+    A Jacobian left out is found by central differences. It takes one series and a proper prior.
+    ``dlm.forecast`` goes on from the result, with ``inputs=`` for the future if the fit had them.
 
     >>> model, prior = dlm.polynomial(1, W=0.01) + dlm.noise(4), dlm.Prior(m=3, C=0.1)
     >>> linearised_filter(model, [22, 25, 24], prior, mean=np.exp)
@@ -172,8 +176,9 @@ def linearised_filter(
     """
     curves = Curve("mean", mean, mean_jacobian), Curve("evolution", evolution, evolution_jacobian)
     for name, function, jacobian in curves:
-        if not all(f is None or callable(f) for f in (function, jacobian)):
-            raise ValueError(f"{name} and {name}_jacobian must be functions of the state.")
+        for f, argument in [(function, name), (jacobian, f"{name}_jacobian")]:
+            if f is not None:
+                check_function(f, argument, ["θ"], inputs)
         if function is None and jacobian is not None:
             raise ValueError(f"{name}_jacobian is given without {name}. Give that too.")
     task, layout = prepare(model, y, prior)
@@ -187,19 +192,14 @@ def linearised_filter(
     return _run(task.system, task.y[:, 0, 0], task.index, inputs, onward, start.evolved)
 
 
-def linearised_forecast(
-    fit: Linearised, steps: int, x: Any = None, *, inputs: Any = None
-) -> Linearised:
+@forecast.register  # type: ignore[arg-type]
+def _(fit: Linearised, steps: int, x: Any = None, *, inputs: Any = None) -> Linearised:  # type: ignore[misc]
     """Forecast 1 to ``steps`` times ahead, linearising along the path of the means.
 
-    ``x`` is as for ``dlm.forecast``, and ``inputs`` has a row for each step.
-
     >>> fit = linearised_filter(dlm.DLM(1, 1, V=1), [4], dlm.Prior(2, 0.1), evolution=np.square)
-    >>> linearised_forecast(fit, 2).f
+    >>> dlm.forecast(fit, 2).f
     array([ 16., 256.])
     """
-    if not isinstance(fit, Linearised):
-        raise ValueError(f"fit must come from linearised_filter(), not be a {type(fit).__name__}.")
     if fit.onward.driven != (inputs is not None):
         raise ValueError("Give inputs for the forecast if, and only if, the fit had them.")
     index, past = future_index(fit.index, count(steps, "steps"), fit.onward.time), fit.onward.rows
@@ -211,6 +211,7 @@ def _run(
     system: System, y: Array, index: pd.Index, inputs: Any, start: Onward, evolved: bool
 ) -> Linearised:
     (m, C, n, S), held, in_gap, rows = start.belief, start.held, start.in_gap, []
+    swamped = np.zeros(len(y), bool)
     if system.no_regressor.any():
         label = index[np.argmax(system.no_regressor.any((1, 2)))]
         raise ValueError(f"The regressor x has a gap at {label}. Fill it in.")
@@ -231,11 +232,14 @@ def _run(
         if not in_gap:
             if not 0 < Q < np.inf:
                 raise ValueError(f"Q is {Q:g} at {label}. Make V positive or the prior tighter.")
+            swamped[t] = 0 < VAGUEST * V[0, 0] < Q
             step = cycle.update(a, R, F @ a + (Y - f), F=F, V=V[0, 0])  # so the error is Y - f
             m, C = step.m, step.C
             if system.learned:
                 n, S = cycle.learn_variance(dof, S, step.e**2 / Q)
         rows.append((*before, m, C * S, n, S if system.learned else V[0, 0]))
+    risk = f"Q is over {VAGUEST:.0e} times V, so round-off may spoil the results."
+    warn_at(index, swamped, f"{risk} Make the prior less vague.", depth=4)
     columns = [np.array(column) for column in zip(*rows, strict=True)]
     for column in columns:
         column.flags.writeable = False

@@ -5,7 +5,7 @@ from oracles import joint_normal
 from scipy import stats
 
 import dlm_teach as dlm
-from dlm_teach.nonnormal.grid import grid_filter
+from dlm_teach.nonnormal import grid_filter
 
 NORMAL = dict(
     prior=stats.norm(1, 2).pdf,
@@ -65,6 +65,7 @@ def test_a_poor_grid_earns_a_warning(grid, words):
         ({"observation": lambda Y, state: [1, 2]}, "shape"),
         ({"y": pd.Series([1, 1e6], [2001, 2002])}, "At 2002"),
         ({"y": dlm.each([[1], [2]])}, "one series"),
+        ({"inputs": [1, 2]}, r"called as observation\(Y, θ, row of inputs\)"),
         ({"inputs": [1]}, "2 rows"),
         ({"inputs": [1, None]}, "missing or infinite at 2"),
     ],

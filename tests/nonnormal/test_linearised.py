@@ -4,8 +4,7 @@ from oracles import recursions
 from scipy import stats
 
 import dlm_teach as dlm
-from dlm_teach.nonnormal.grid import grid_filter
-from dlm_teach.nonnormal.linearised import linearised_filter, linearised_forecast
+from dlm_teach.nonnormal import grid_filter, linearised_filter
 
 Y = np.array([3.1, 4.0, np.nan, np.nan, 7.2, 6.9, 9.4])
 G = np.array([[1, 1], [0, 0.9]])
@@ -15,14 +14,14 @@ def test_linear_functions_give_the_printed_recursions():
     model = dlm.DLM(F=[0, 0], G=np.eye(2), discount=0.9)
     prior = dlm.Prior(m=[2, 1], C=[4, 1], n=3, S=2)
     fit = linearised_filter(model, Y, prior, mean=lambda s: s[0], evolution=lambda s: G @ s)
-    ahead, longer = linearised_forecast(fit, 3), np.r_[Y, [np.nan] * 3]
+    ahead, longer = dlm.forecast(fit, 3), np.r_[Y, [np.nan] * 3]
     discounts = [(slice(2), 0.9)]
     true = recursions(longer, [1, 0], G, None, 0 * G, [2, 1], np.diag([4, 1]), discounts, 3, 2)
     for name in "aRfQmCS":
         ours = np.concatenate([getattr(fit, name), getattr(ahead, name)])
         assert np.allclose(ours, getattr(true, name), rtol=1e-8)
     assert list(ahead.index) == [8, 9, 10]
-    assert np.allclose(linearised_forecast(linearised_forecast(fit, 1), 2).Q, ahead.Q[1:])
+    assert np.allclose(dlm.forecast(dlm.forecast(fit, 1), 2).Q, ahead.Q[1:])
 
 
 @pytest.mark.parametrize("t", [0, 1])
@@ -33,7 +32,7 @@ def test_with_no_functions_it_is_the_filter_with_all_its_options(t):
     fit, true = linearised_filter(model, y, prior), dlm.filter(model, y, prior)
     assert fit.loglik == pytest.approx(true.loglik)
     assert np.allclose(fit.state("level").interval(), true.state("level").interval())
-    ahead = linearised_forecast(fit, 2, [1, 2])
+    ahead = dlm.forecast(fit, 2, [1, 2])
     assert np.allclose(ahead.interval(), dlm.forecast(true, 2, [1, 2]).interval())
 
 
@@ -54,9 +53,9 @@ def test_numerical_slopes_match_supplied_ones_in_any_units(unit):
     )
     assert np.allclose(fit.m, true.m, 1e-7, 0) and np.allclose(fit.C, true.C, 1e-7, 0)
     with pytest.raises(ValueError, match="Give inputs"):
-        linearised_forecast(fit, 1)
+        dlm.forecast(fit, 1)
     next_mean = np.exp(fit.m[-1, 1]) * fit.m[-1, 0] + unit
-    assert linearised_forecast(fit, 1, inputs=[unit]).f[0] == pytest.approx(next_mean, 1e-9, 0)
+    assert dlm.forecast(fit, 1, inputs=[unit]).f[0] == pytest.approx(next_mean, 1e-9, 0)
 
 
 def test_the_gap_to_the_exact_filter_shrinks_with_the_spread():
@@ -73,8 +72,13 @@ def test_the_gap_to_the_exact_filter_shrinks_with_the_spread():
         )
         gaps.append(abs(fit.m - exact.m).max() / sd)
     assert gaps[1] < gaps[0] / 8 < 0.02
-    for result in (fit, exact, linearised_forecast(fit, 3)):
+    for result in (fit, exact, dlm.forecast(fit, 3)):
         assert len(dlm.table(result)) == 3 and dlm.plot(result).axes
+
+
+def test_a_prior_too_vague_for_the_update_earns_a_warning():
+    with pytest.warns(UserWarning, match="At 1 .* less vague"):
+        linearised_filter(dlm.DLM(1, 1, 1e-4), Y, dlm.Prior(0, 1e14), mean=lambda s: s)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +86,11 @@ def test_the_gap_to_the_exact_filter_shrinks_with_the_spread():
     [
         ({"prior": None}, "Give a prior"),
         ({"model": dlm.DLM(1, 1, dlm.each([1, 2]))}, "one model"),
-        ({"mean": 3}, "must be functions"),
+        ({"mean": 3}, "must be a function"),
+        ({"mean": np.exp, "inputs": np.ones((7, 1))}, r"called as mean\(θ, row of inputs\)"),
+        ({"evolution": lambda s, x: s + x}, r"called as evolution\(θ\)"),
+        ({"mean": lambda s: None}, "return statement"),
+        ({"mean": lambda s: s + 1j}, "real numbers"),
         ({"mean_jacobian": np.exp}, "without mean"),
         ({"mean": lambda s: [1, 2]}, "shape"),
         ({"evolution": lambda s: np.nan}, "not finite at 1"),
