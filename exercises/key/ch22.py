@@ -46,7 +46,7 @@ EXERCISES = [
         title="Wiener with a short memory",
         statement="""
         A stationary series with mean zero has autocovariances 5, 2 and 1 at lags 0, 1 and 2. Find the
-        best linear predictor of $Y_{t+1}$ from $Y_t$ and $Y_{t-1}$ alone.
+        best linear predictor of $Y_{t+1}$ from $Y_t$ and $Y_{t-1}$ alone, to three decimals.
         """,
         solution=two_weights,
         rtol=0.01,

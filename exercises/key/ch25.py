@@ -138,7 +138,7 @@ EXERCISES = [
         The larger model has one forecast fewer. Dividing the data by a million adds 13.8 to every
         log density, so the difference between the two totals moves by 13.8 in favour of the model
         with more terms. Sum `log_densities[3:]` for both. Then they are scored on the same years,
-        and the difference is the same in any units.
+        and the plain level wins by 4.8 in any units. In the original ones it had seemed to lose.
         """,
     ),
 ]
