@@ -1,12 +1,11 @@
 """Dynamic linear models in West & Harrison's notation: ``import dlm_teach as dlm``."""
 
-import importlib
-from typing import Any
-
+from . import components, estimation, mixtures, monitoring, multivariate, nonnormal, theory
 from .components.arma import arma
 from .components.noise import noise
 from .components.regression import regression
 from .components.seasonal import fourier, seasonal
+from .components.transfer import lagged, transfer
 from .components.trend import polynomial
 from .core.filtering import filter
 from .core.fit import Fit
@@ -19,8 +18,17 @@ from .core.simulation import simulate
 from .core.smoothing import Smoothed, smooth
 from .core.terms import each, over_time
 from .data import datasets
+from .data.reading import read_series
+from .data.saving import save_csv
 from .display.plots import plot
 from .display.tables import table
+from .estimation.gibbs import gibbs
+from .estimation.likelihood import mle
+from .estimation.state_sampling import sample_states
+from .monitoring.adaptation import monitor
+from .monitoring.comparison import choose_discounts, compare_models
+from .monitoring.diagnostics import diagnose
+from .nonnormal import dglm
 
 __all__ = [
     "DLM",
@@ -30,47 +38,43 @@ __all__ = [
     "Prior",
     "Smoothed",
     "arma",
+    "choose_discounts",
+    "compare_models",
+    "components",
     "datasets",
+    "dglm",
+    "diagnose",
     "discounted",
     "each",
+    "estimation",
     "filter",
     "flat",
     "forecast",
     "fourier",
+    "gibbs",
     "ignore",
+    "lagged",
+    "mixtures",
+    "mle",
+    "monitor",
+    "monitoring",
+    "multivariate",
     "new_prior",
     "noise",
+    "nonnormal",
     "over_time",
     "plot",
     "polynomial",
+    "read_series",
     "rediscount",
     "regression",
+    "sample_states",
+    "save_csv",
     "seasonal",
     "shift",
     "simulate",
     "smooth",
     "table",
+    "theory",
+    "transfer",
 ]
-
-_PACKAGES = ("theory", "monitoring", "mixtures", "nonnormal", "multivariate", "estimation")
-_LATER = {
-    "read_series": "data.reading",
-    "mle": "estimation.likelihood",
-    "save_csv": "data.saving",
-    "lagged": "components.transfer",
-    "transfer": "components.transfer",
-    "gibbs": "estimation.gibbs",
-    "sample_states": "estimation.state_sampling",
-    "diagnose": "monitoring.diagnostics",
-    "compare_models": "monitoring.comparison",
-    "choose_discounts": "monitoring.comparison",
-    "monitor": "monitoring.adaptation",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _PACKAGES or name == "dglm":
-        return importlib.import_module(f".{'nonnormal.dglm' if name == 'dglm' else name}", __name__)
-    if name in _LATER:
-        return getattr(importlib.import_module(f".{_LATER[name]}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

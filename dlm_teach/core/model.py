@@ -9,7 +9,7 @@ import pandas as pd
 
 from .cycle import Array
 from .matrices import block_diagonal, join
-from .terms import Term, aligned, as_discount, as_term, as_variance, batch_size
+from .terms import Term, aligned, as_discount, as_mean, as_term, as_variance, batch_size
 
 
 class Regressors(NamedTuple):
@@ -69,7 +69,7 @@ class DLM:
     DLM with 2 states: trend (discount 0.9); V = 100
     """
 
-    INTERNAL = ("of", "terms", "locate")  # left out of the API page
+    INTERNAL = ("of", "terms", "locate", "combination")  # left out of the API page
     blocks: tuple[Block, ...]
     discounts: tuple[Discount, ...]
     noise: Noise
@@ -188,6 +188,17 @@ class DLM:
         if isinstance(component, int | np.integer) and -len(spans) <= component < len(spans):
             return list(spans.values())[component]
         raise ValueError(f"There is no component {component!r}. Choose from {list(spans)}.")
+
+    def combination(self, which: str | int | Sequence[float] | Array) -> Term:
+        """Return x such that x'θ is the state with this name or position, or check a given x."""
+        names = self.states
+        if isinstance(which, str | int | np.integer):
+            if which not in (*names, *range(-len(names), len(names))):
+                raise ValueError(f"There is no state {which!r}. Choose from {list(names)}.")
+            if names.count(which) > 1:
+                raise ValueError(f"Several states are called {which!r}. Give a position instead.")
+            which = np.eye(len(names))[names.index(which) if isinstance(which, str) else which]
+        return as_mean(which, "The vector of states", len(names))
 
     def _whole(self, part: str) -> Array:
         terms = aligned([getattr(block, part) for block in self.blocks])

@@ -13,7 +13,6 @@ from .marginals import Marginals
 from .matrices import diagonal
 from .model import DLM
 from .reference import depends_on_flat
-from .terms import as_mean
 
 
 class States(NamedTuple):
@@ -95,14 +94,7 @@ class Result:
 
     def state(self, which: int | str | Sequence[float] = 0) -> Marginals:
         """Return one state, by position or name, or the combination x'θ for a vector x."""
-        names = self.model.states
-        if isinstance(which, str) and which in names:
-            which = names.index(which)
-        if isinstance(which, str | int | np.integer):
-            if isinstance(which, str) or not -len(names) <= which < len(names):
-                raise ValueError(f"There is no state {which!r}. Choose from {list(names)}.")
-            which = np.eye(len(names))[which].tolist()
-        x = as_mean(which, "which", len(names)).values[..., None]
+        x = self.model.combination(which).values[..., None]
         mean, scale, dof = (self.shaped(X[..., 0]) for X in self._along(x))
         return Marginals(mean, scale, dof, self.index)
 

@@ -75,12 +75,13 @@ def _number_ticks(
     slack = 0 if log else 1e-9 * (high - low)
     inside = [float(t) for t in ticks if low * (1 - 1e-9 * log) - slack <= t <= high + slack]
     grouped = grouped and high >= 1e4
-    return inside, [_number(tick, grouped) for tick in inside]
+    powers_only = log and (high >= 1e6 or low < 1e-5)
+    return inside, [_number(tick, grouped, powers_only) for tick in inside]
 
 
-def _number(value: float, grouped: bool) -> str:
+def _number(value: float, grouped: bool, as_power: bool) -> str:
     text = f"{value:,.10g}" if grouped else f"{value:.10g}"
-    if value and not 1e-4 <= abs(value) < 1e7:
+    if value and (as_power or not 1e-4 <= abs(value) < 1e7):
         mantissa, power = f"{value:.6e}".split("e")
         raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
         text = f"10{raised}" if float(mantissa) == 1 else f"{float(mantissa):g}×10{raised}"

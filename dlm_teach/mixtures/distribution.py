@@ -10,7 +10,7 @@ from scipy.optimize.elementwise import find_root
 from ..core.cycle import Array
 from ..core.marginals import check_probability, log_density
 from ..core.series import position
-from ..core.terms import as_mean, numbers
+from ..core.terms import numbers
 
 __all__ = ["Mixture"]
 
@@ -141,14 +141,3 @@ def _cdf(x: Array, p: Array, m: Array, C: Array, n: Array) -> Array:
     gap = x[..., None] - m
     z = np.where((C == 0) & (gap == 0), np.inf, gap / np.sqrt(C))
     return np.vecdot(p, special.ndtr(z) if np.isinf(n).all() else special.stdtr(n, z))
-
-
-def direction(which: Any, names: tuple[str, ...]) -> Array:
-    """Return the x for which x'θ is the state with this name or position, or x as given."""
-    if isinstance(which, str) and which in names:
-        which = names.index(which)
-    if not isinstance(which, str | int | np.integer):
-        return as_mean(which, "which", len(names)).plain()
-    if isinstance(which, str) or not -len(names) <= which < len(names):
-        raise ValueError(f"There is no state {which!r}. Choose from {list(names)}.")
-    return np.eye(len(names))[which]

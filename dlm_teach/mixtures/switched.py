@@ -16,7 +16,7 @@ from ..core.system import System
 from ..core.terms import count
 from .branching import Branches, Histories, Rules, follow
 from .collapsing import match_precision
-from .distribution import Mixture, MixtureForecast, direction
+from .distribution import Mixture, MixtureForecast
 
 __all__ = ["Switched"]
 
@@ -106,7 +106,7 @@ class Switched:
         return self.predictive.interval(level)
 
     def _along(self, which: Any, p: Array, m: Array, C: Array, n: Array, index: Any) -> Mixture:
-        x = direction(which, self.model.states)
+        x = self.model.combination(which).plain()
         return Mixture(p, m @ x, np.maximum(C @ x @ x, 0), n[:, None], index)
 
     def state(self, which: Any = 0) -> Mixture:

@@ -41,11 +41,7 @@ def jump(model: DLM, name: str, h: float, H: float, *, state: Any = 0) -> Interv
     block = model.blocks[list(model.components.values()).index(span)]
     if len(block.states) > 1 or block.F.values.any():
         raise ValueError(f"{name!r} is an ordinary component. Add effect({name!r}) and name that.")
-    if isinstance(state, str | int | np.integer):
-        if state not in (*model.states, *range(-model.size, model.size)):
-            raise ValueError(f"There is no state {state!r}. Choose from {list(model.states)}.")
-        state = identity[model.states.index(state) if isinstance(state, str) else state]
-    direction = as_mean(state, "state", model.size).plain().copy()
+    direction = model.combination(state).plain().copy()
     direction[span] = 0
     if not direction.any():
         raise ValueError(f"The jump would move nothing but {name!r}. Say which state= it moves.")

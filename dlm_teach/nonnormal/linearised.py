@@ -17,7 +17,7 @@ from ..core.model import DLM
 from ..core.prior import Prior
 from ..core.series import future_index
 from ..core.system import System
-from ..core.terms import as_mean, count, numbers
+from ..core.terms import count, numbers
 from .grid import check_function, input_rows, warn_at
 
 __all__ = ["Linearised", "linearised_filter"]
@@ -133,12 +133,7 @@ class Linearised:
 
     def state(self, which: Any = 0) -> Marginals:
         """Return one state, by position or name, or the combination x'θ for a vector x."""
-        names = self.model.states
-        if isinstance(which, str | int | np.integer):
-            if which not in (*names, *range(-len(names), len(names))):
-                raise ValueError(f"There is no state {which!r}. Choose from {list(names)}.")
-            which = np.eye(len(names))[names.index(which) if isinstance(which, str) else which]
-        x = as_mean(which, "which", len(names)).plain()
+        x = self.model.combination(which).plain()
         return Marginals(self.m @ x, self.C @ x @ x, self.n, self.index)
 
     def __repr__(self) -> str:
