@@ -13,7 +13,11 @@ from .paths import EXERCISES
 
 
 class Mistake(NamedTuple):
-    """A tempting wrong answer (a value, or a function like the solution) and what to say."""
+    """A tempting wrong answer (a value, or a function like the solution) and what to say.
+
+    >>> Mistake(45, "Your weights are swapped.").answer
+    45
+    """
 
     answer: Any
     message: str
@@ -45,7 +49,11 @@ class Exercise:
 
 @dataclass(frozen=True, kw_only=True)
 class Judgement(Exercise):
-    """A question answered in words. ``reasoning`` is the model answer, and a tutor marks it."""
+    """A question answered in words. ``reasoning`` is the model answer, and a tutor marks it.
+
+    >>> isinstance(find("02-new-haven"), Judgement)
+    True
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +82,11 @@ class Checked(Exercise):
 
 @dataclass(frozen=True, kw_only=True)
 class Coding(Checked):
-    """The student writes a function, which is tried on each of ``cases`` (arguments by name)."""
+    """The student writes a function, which is tried on each of ``cases`` (arguments by name).
+
+    >>> find("02-filter-with-gaps").stub.splitlines()[0]
+    'def levels(y, m, C, V, W):'
+    """
 
     cases: Sequence[Mapping[str, Any]]
 
@@ -90,7 +102,11 @@ class Coding(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Calculation(Checked):
-    """The student works out a value. ``solution`` takes no arguments, and ends in one return."""
+    """The student works out a value. ``solution`` takes no arguments, and ends in one return.
+
+    >>> find("02-half-life").stub
+    'evolution_variance = ...  # W'
+    """
 
     rtol: float = 5e-3  # three figures by hand are enough
 

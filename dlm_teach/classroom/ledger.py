@@ -101,6 +101,9 @@ def compare(example: str, **computed: Any) -> None:
 
     In the build and the tests a surprise is an error. A student who has changed a setting
     only sees that the result differs.
+
+    >>> compare("wh-02-kurit", limit=0.2)
+    {...1 of 1 printed numbers agree with ours...
     """
     rows = rows_for(example, computed)
     surprises = [row for row in rows if not row.expected]

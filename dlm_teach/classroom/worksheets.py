@@ -22,7 +22,11 @@ stuck, run `hint` with the same id in a new cell, more than once if need be, and
 
 
 def exercises(chapter: int) -> None:
-    """Show a chapter's exercises, each with its hints and its solution folded."""
+    """Show a chapter's exercises, each with its hints and its solution folded.
+
+    >>> exercises(2)
+    {...Exercise 2.1. One month by hand...
+    """
     name = chapter_paths([chapter])[chapter].name
     parts = [f"To have your answers checked, open the worksheet `exercises/{name}` in JupyterLab."]
     for number, exercise in enumerate(of_chapter(chapter), 1):

@@ -18,7 +18,11 @@ Setting = tuple[int, ...]
 
 
 class Slider:
-    """A slider over listed values, resting at ``start``. ``text`` formats the value shown."""
+    """A slider over listed values, resting at ``start``. ``text`` formats the value shown.
+
+    >>> Slider("Share", [0.1, 0.2], start=0.2, text="{:.0%}").texts
+    ['10%', '20%']
+    """
 
     kind = "slider"
 
@@ -40,13 +44,21 @@ class Slider:
 
 
 class Choice(Slider):
-    """A menu of named alternatives."""
+    """A menu of named alternatives.
+
+    >>> Choice("Trend", ["level", "growth"], start="growth").start
+    1
+    """
 
     kind = "choice"
 
 
 class Toggle(Slider):
-    """A tick box."""
+    """A tick box.
+
+    >>> Toggle("Show the interval").values
+    [False, True]
+    """
 
     kind = "toggle"
 
@@ -59,7 +71,11 @@ def _plainly(value: Any) -> str:
 
 
 class Scene:
-    """What a view returns: panels, and read-outs already formatted as text."""
+    """What a view returns: panels, and read-outs already formatted as text.
+
+    >>> Scene(Panel(), readouts={"MAD": "1.2"}).summary
+    'MAD: 1.2'
+    """
 
     def __init__(
         self, *panels: Panel, readouts: Mapping[str, str] | None = None, columns: int = 1

@@ -50,32 +50,56 @@ def _mark(kind: str, x: Any, y: Any, y2: Any, label: str, role: str, faint: bool
 
 
 def line(x: Any, y: Any, label: str = "", role: str = "filtered", *, faint: bool = False) -> Mark:
-    """A line, broken at NaN. ``faint`` suits one of many sample paths."""
+    """A line, broken at NaN. ``faint`` suits one of many sample paths.
+
+    >>> line([1, 2], [130, 146], "forecast", role="forecast").y
+    array([130., 146.])
+    """
     return _mark("line", x, y, np.nan, label, role, faint)
 
 
 def points(x: Any, y: Any, label: str = "", role: str = "data", *, faint: bool = False) -> Mark:
-    """Dots, not joined."""
+    """Dots, not joined.
+
+    >>> points([1, 2], [150, None], "sales").y
+    array([150.,  nan])
+    """
     return _mark("points", x, y, np.nan, label, role, faint)
 
 
 def band(x: Any, lower: Any, upper: Any, label: str = "", role: str = "filtered") -> Mark:
-    """A pale band; its label should say what it covers."""
+    """A pale band; its label should say what it covers.
+
+    >>> band([1, 2], 0, [3, 4], "90% interval").y2
+    array([0., 0.])
+    """
     return _mark("band", x, upper, lower, label, role)
 
 
 def bars(x: Any, y: Any, label: str = "", role: str = "filtered") -> Mark:
-    """Bars from zero. x may be names. Several sets in one panel stand side by side."""
+    """Bars from zero. x may be names. Several sets in one panel stand side by side.
+
+    >>> bars(["calm", "wild"], [0.9, 0.1]).x
+    array([0., 1.])
+    """
     return _mark("bars", x, y, 0.0, label, role)
 
 
 def hline(y: float, label: str = "", role: str = "guide") -> Mark:
-    """A horizontal rule."""
+    """A horizontal rule.
+
+    >>> hline(0.2, "limit").y
+    array([0.2])
+    """
     return _mark("hline", 0.0, y, np.nan, label, role)
 
 
 def vline(x: Any, label: str = "", role: str = "guide") -> Mark:
-    """A vertical rule, at a number or a pandas Period or Timestamp."""
+    """A vertical rule, at a number or a pandas Period or Timestamp.
+
+    >>> vline(pd.Period("1975-07"), "launch").x
+    array([1975.5])
+    """
     return _mark("vline", x, np.nan, np.nan, label, role)
 
 
@@ -83,6 +107,9 @@ class Panel:
     """Marks on one pair of axes. ``x`` and ``y`` name the axes, with their units.
 
     Limits not given are found from the marks; in an explorer, from all of its settings.
+
+    >>> len(Panel(hline(0), points([1, 2], [3, 4]), x="Month", y="Error").marks)
+    2
     """
 
     def __init__(

@@ -25,7 +25,11 @@ def publish(bundle: dict[str, Any], metadata: dict[str, Any] | None = None) -> N
 
 
 def say(text: str) -> None:
-    """Show Markdown, so that a number in a sentence can come from the code."""
+    """Show Markdown, so that a number in a sentence can come from the code.
+
+    >>> say(f"The limit is **{1 / 5}**.")
+    {'text/markdown': 'The limit is **0.2**.'...
+    """
     text = inspect.cleandoc(text)
     publish({"text/markdown": text, "text/plain": text.partition("\n")[0][:60]})
 
@@ -39,6 +43,11 @@ def show(*picture: Any, caption: str, alt: str, columns: int = 1, share_y: bool 
     """Show Panels, or one matplotlib figure, with a caption that states the finding.
 
     ``alt`` describes the shape for a reader who cannot see it. Captions may hold ``$maths$``.
+
+    >>> from dlm_teach.display import line
+    >>> rise = Panel(line([0, 1], [0, 1]))
+    >>> show(rise, caption="It rises.", alt="A rising line.")
+    {'image/png': ...It rises...
     """
     from .drawing import figure_of, png_of
 
@@ -66,7 +75,11 @@ def show(*picture: Any, caption: str, alt: str, columns: int = 1, share_y: bool 
 
 
 def source(*functions: Any) -> None:
-    """Show functions exactly as the library runs them, less their docstrings."""
+    """Show functions exactly as the library runs them, less their docstrings.
+
+    >>> source(dlm.ignore)
+    {'text/markdown': ...def ignore()...
+    """
     listings = []
     for function in functions:
         text = textwrap.dedent(inspect.getsource(function))
