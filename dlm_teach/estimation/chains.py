@@ -40,7 +40,7 @@ def effective_size(draws: Any) -> float:
     ``draws`` is one chain, or has a row for each. Autocorrelations are summed in pairs for as
     long as those stay positive and fall, which is Geyer's rule. Draws that never move give NaN.
 
-    >>> from dlm_teach.estimation.chains import effective_size
+    >>> from dlm_teach.estimation import effective_size
     >>> each_ten_times = np.random.default_rng(1).normal(size=5000).repeat(10)
     >>> round(effective_size(each_ten_times), -3)
     5000.0
@@ -56,7 +56,7 @@ def r_hat(draws: Any) -> float:
 
     It tends to 1 as the chains come to agree. Above about 1.01, run them for longer.
 
-    >>> from dlm_teach.estimation.chains import r_hat
+    >>> from dlm_teach.estimation import r_hat
     >>> noise = np.random.default_rng(1).normal(size=(2, 5000))
     >>> round(r_hat(noise), 2), round(r_hat(noise + [[0], [3]]), 1)
     (1.0, 2.0)
@@ -69,18 +69,24 @@ def r_hat(draws: Any) -> float:
     return float(np.sqrt((N - 1) / N + ratio))
 
 
-def summarise(draws: Mapping[str, Any], level: float = 0.9) -> pd.DataFrame:
+def summarise(draws: Mapping[str, Any] | pd.DataFrame, level: float = 0.9) -> pd.DataFrame:
     """Tabulate named chains: mean, sd, interval, and three measures of the simulation's quality.
 
     These are the Monte Carlo standard error of the mean, the effective sample size and R-hat.
+    ``draws`` is a dict of chains, or a DataFrame with a column for each quantity.
 
-    >>> from dlm_teach.estimation.chains import summarise
+    >>> from dlm_teach.estimation import summarise
     >>> list(summarise({"x": np.random.default_rng(1).normal(size=(4, 100))}))
     ['mean', 'sd', 'lower', 'upper', 'mc_error', 'ess', 'r_hat']
     """
     check_probability(level, "level")
+    if not isinstance(draws, Mapping | pd.DataFrame):
+        raise ValueError(
+            f"draws must name its chains, not be a {type(draws).__name__}. "
+            'Give a dict such as {"V": chain}, or the traces of a Gibbs run.'
+        )
     rows = []
-    for x in map(_as_chains, draws.values()):
+    for x in (_as_chains(draws[name]) for name in draws):
         size, ends = effective_size(x), np.quantile(x, [(1 - level) / 2, (1 + level) / 2])
         rows.append([x.mean(), x.std(ddof=1), *ends, x.std(ddof=1) / size**0.5, size, r_hat(x)])
     return pd.DataFrame(

@@ -25,8 +25,7 @@ class StateSpace(NamedTuple):
     - ``log_density(t, Y, theta, psi)`` gives log p(Y | theta), one number a particle.
     - ``expect(t, theta, psi)`` gives a typical next state; only looking ahead needs it.
 
-    >>> from dlm_teach.estimation.particle_models import StateSpace
-    >>> from dlm_teach.estimation.particles import particle_filter
+    >>> from dlm_teach.estimation import StateSpace, particle_filter
     >>> from scipy.stats import poisson
     >>> counts = StateSpace(
     ...     start=lambda N, rng: rng.gamma(1, 1, (N, 1)),

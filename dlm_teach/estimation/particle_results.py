@@ -14,7 +14,7 @@ GRID = np.linspace(0, 1, 401)  # the probabilities at which quantiles are kept
 class Cloud:
     """The weighted mean ``m`` (T, n), variance ``C`` (T, n, n) and quantiles at each time.
 
-    >>> from dlm_teach.estimation.particles import particle_filter
+    >>> from dlm_teach.estimation import particle_filter
     >>> cloud = particle_filter(dlm.DLM(F=1, G=1, V=1, W=1), [1, 2], dlm.Prior(m=0, C=1))
     >>> cloud.quantile(0.5).shape
     (2, 1)
@@ -58,7 +58,7 @@ class Particles(Cloud):
     If paths were asked for, ``clouds`` (T, N, n) and ``weights`` (T, N) hold each time's
     particles, and ``paths`` (T, N, n) the ancestors of the last ones.
 
-    >>> from dlm_teach.estimation.particles import particle_filter
+    >>> from dlm_teach.estimation import particle_filter
     >>> level = dlm.DLM(F=1, G=1, V=1, W=1)
     >>> particle_filter(level, [1, 2], dlm.Prior(m=0, C=1), particles=50, paths=True).paths.shape
     (2, 50, 1)

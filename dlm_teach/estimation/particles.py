@@ -47,7 +47,7 @@ def particle_filter(
     resample when the effective sample size is below ``threshold`` times the number of particles;
     the third does so at every observation. Only one step's particles are held, unless ``paths``.
 
-    >>> from dlm_teach.estimation.particles import particle_filter
+    >>> from dlm_teach.estimation import particle_filter
     >>> level, prior = dlm.DLM(F=1, G=1, V=100, W=5), dlm.Prior(m=130, C=400)
     >>> particle_filter(level, [150], prior, particles=20_000, seed=1).m.round()
     array([[146.]])
@@ -88,7 +88,7 @@ def liu_west(
     ``kernel`` is "normal", or "gamma" for positive parameters, or "beta" for those in (0, 1).
     The result is approximate however many particles there are, unless ``a`` is 1.
 
-    >>> from dlm_teach.estimation.particles import StateSpace, liu_west
+    >>> from dlm_teach.estimation import StateSpace, liu_west
     >>> unknown_mean = StateSpace(
     ...     start=lambda N, rng: np.zeros((N, 1)),
     ...     move=lambda t, theta, psi, rng: psi,

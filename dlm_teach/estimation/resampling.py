@@ -26,7 +26,7 @@ def resample(weights: Any, scheme: str = "systematic", *, seed: Seed = None) -> 
     "multinomial" draws them independently. "residual" first gives each particle the whole part
     of its N w_i copies. "systematic" lays a comb of N teeth over the cumulative weights.
 
-    >>> from dlm_teach.estimation.resampling import resample
+    >>> from dlm_teach.estimation import resample
     >>> resample([0.5, 0, 0.25, 0.25], "residual").tolist()
     [0, 0, 2, 3]
     """

@@ -8,8 +8,6 @@ from scipy.special import gammaln
 from ..core.cycle import Array
 from ..core.terms import numbers
 
-MIXED_TAILS = (*range(1, 11), *range(20, 101, 10))  # Petris's menu of degrees of freedom
-
 
 class Tails:
     """The degrees of freedom of one series of errors: a number, or a menu to choose from.

@@ -22,7 +22,7 @@ class InverseWishart:
     A number or a flat list for ``scale`` is a diagonal. With size 1 this is the gamma prior
     (df / 2, scale / 2) on the precision.
 
-    >>> from dlm_teach.estimation.variances import InverseWishart
+    >>> from dlm_teach.estimation import InverseWishart
     >>> pair = dlm.DLM(F=np.eye(2), G=np.eye(2), V=1, W=1)
     >>> y, wishart = [[1, 2], [2, None], [4, 5]], InverseWishart(df=4, scale=1)
     >>> dlm.gibbs(pair, y, V_prior=wishart, W_prior={(0, 1): wishart}, draws=50).W_matrix.shape
@@ -37,7 +37,7 @@ class InverseWishart:
 class FlatPrecision:
     """A prior under which the precision is uniform between 0 and ``top``.
 
-    >>> from dlm_teach.estimation.variances import FlatPrecision
+    >>> from dlm_teach.estimation import FlatPrecision
     >>> level = dlm.DLM(F=1, G=1, V=1, W=1)
     >>> run = dlm.gibbs(level, [1, 2, 4], V_prior=FlatPrecision(2), W_prior=None, draws=50)
     >>> bool(run.V.min() > 1 / 2)
@@ -55,7 +55,7 @@ class Part:
         self.rank = int(self.U.any(1).sum())
         self.pattern = self.U / np.sqrt(start[0, 0])  # the root when the first variance is 1
         self.whiten = np.linalg.pinv(self.pattern)
-        self.prior = _checked(prior, len(where), argument)
+        self.prior, self.argument = _checked(prior, len(where), argument), argument
         if isinstance(prior, InverseWishart) and self.rank < len(where):
             raise ValueError(f"{argument}: an InverseWishart block must start positive definite.")
         if (
@@ -84,6 +84,11 @@ class Part:
             precision = _gamma_below(shape + 1, rate, prior.top, rng)
         else:
             precision = rng.standard_gamma(prior[0] + shape) / (prior[1] + rate)
+        if not precision > 1e-150:  # any further, and the next sweep's squares overflow
+            raise ValueError(
+                f"A variance ran off to infinity, because neither y nor {self.argument} limits "
+                "it. Give that prior a larger shape, or hold the variance fixed with None."
+            )
         return self.pattern / precision**0.5
 
     def distances(self, errors: Array, U: Array) -> Array:

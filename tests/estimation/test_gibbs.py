@@ -3,6 +3,7 @@
 import importlib
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal, stats
 
@@ -141,6 +142,23 @@ def test_an_interrupt_keeps_the_draws_so_far(monkeypatch):
 def test_refusals(model, changes, message):
     with pytest.raises(ValueError, match=message):
         dlm.gibbs(model, [1, 2, 4], **PRIORS | changes)
+
+
+def test_a_variance_that_nothing_limits_is_refused():
+    with pytest.raises(ValueError, match="neither y nor W_prior"):
+        dlm.gibbs(LEVEL, [3], V_prior=(2, 1), W_prior=(0.001, 0.001), seed=1)
+
+
+def test_held_variances_leave_no_trace_to_plot():
+    with pytest.raises(ValueError, match="held fixed"):
+        dlm.plot(dlm.gibbs(LEVEL, [1, 2], V_prior=None, W_prior=None, draws=5, burn=0))
+
+
+def test_summarise_takes_a_frame_and_asks_a_bare_array_for_names():
+    chains = {"a": [1, 3, 2, 6], "b": [0, 1, 1, 0]}
+    assert summarise(pd.DataFrame(chains))["mean"].to_dict() == {"a": 3, "b": 0.5}
+    with pytest.raises(ValueError, match="must name its chains"):
+        summarise(np.ones((2, 10)))
 
 
 @pytest.mark.parametrize("rho", [-0.3, 0, 0.9])

@@ -14,6 +14,8 @@ from ..tables import frame
 @panel.register
 def _(result: Draws, level: float = 0.9, series: int = 0) -> Panel:
     names = list(result.traces)
+    if not names:
+        raise ValueError("Every variance was held fixed, so there is no trace to plot.")
     if not 0 <= series < len(names):
         raise ValueError(f"series is {series}. Give the position of one of {names}.")
     chains = result.traces[names[series]]
