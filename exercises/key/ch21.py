@@ -127,7 +127,7 @@ EXERCISES = [
         id="21-static",
         title="The easiest model is the hardest",
         statement="""
-        Import `particle_filter` from `dlm_teach.estimation.particles`. Run it on
+        Import `particle_filter` from `dlm_teach.estimation`. Run it on
         `y = dlm.simulate(model, 2000, prior, seed=1).y`, with `model = dlm.DLM(F=1, G=1, V=1, W=0)`,
         `prior = dlm.Prior(m=0, C=10000)`, 200 particles and `paths=True`. Compare the last `C` with
         that of `dlm.filter`, and look at the last `ess`. Count the distinct values in
@@ -139,8 +139,9 @@ EXERCISES = [
         ],
         reasoning="""
         With $W = 0$ no particle ever moves, so the filter can only choose among its first 200
-        guesses. Those were more than a unit apart on average, and the exact posterior sd ends at 0.02. All
-        the weight soon lies on copies of one value, and `C` is practically zero. Yet
+        guesses. Those were more than a unit apart on average, and the exact posterior sd ends at
+        0.02. All the weight soon lies on copies of one value (any others have weights of
+        practically zero), and `C` is practically zero too. Yet
         `ess` looks healthy, since copies have equal weights: it measures the weights, not the
         variety. A static state is a parameter. Use the Kalman filter for it if you can, and
         refresh it as Liu and West do if you cannot.
