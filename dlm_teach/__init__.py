@@ -7,6 +7,7 @@ from .components.regression import regression
 from .components.seasonal import fourier, seasonal
 from .components.transfer import lagged, transfer
 from .components.trend import polynomial
+from .core import cycle
 from .core.filtering import filter
 from .core.fit import Fit
 from .core.forecasting import Forecast, forecast
@@ -41,6 +42,7 @@ __all__ = [
     "choose_discounts",
     "compare_models",
     "components",
+    "cycle",
     "datasets",
     "dglm",
     "diagnose",

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = ["evolve", "forecast", "learn_variance", "update", "update_vector"]
+
 Array = NDArray[Any]
 
 
@@ -33,14 +35,22 @@ class Update(NamedTuple):
 
 
 def evolve(m: Array, C: Array, *, G: Array, W: Array | float | None = None) -> tuple[Array, Array]:
-    """Carry the posterior N[m, C] at t-1 to the prior N[a, R] at t; without W, R is G C G'."""
+    """Carry the posterior N[m, C] at t-1 to the prior N[a, R] at t; without W, R is G C G'.
+
+    >>> evolve(np.array([130.0]), np.array([[400.0]]), G=np.eye(1), W=5.0)
+    (array([130.]), array([[405.]]))
+    """
     a = np.matvec(G, m)
     P = G @ C @ G.mT
     return a, P if W is None else P + W
 
 
 def forecast(a: Array, R: Array, *, F: Array, V: Array | float) -> tuple[Array, Array]:
-    """Turn the prior N[a, R] for the state into the forecast N[f, Q] for Y."""
+    """Turn the prior N[a, R] for the state into the forecast N[f, Q] for Y.
+
+    >>> print(*forecast(np.array([130.0]), np.array([[405.0]]), F=np.ones(1), V=100.0))
+    130.0 505.0
+    """
     f = np.vecdot(F, a)
     Q = np.vecdot(F, np.matvec(R, F)) + V
     return f, Q
@@ -64,7 +74,11 @@ def update(a: Array, R: Array, Y: Array | float, *, F: Array, V: Array | float) 
 
 
 def update_vector(a: Array, R: Array, Y: Array, *, F: Array, V: Array) -> Update:
-    """Update on q numbers at once: F is n x q, and dividing by Q is a solve (W&H §16.2)."""
+    """Update on q numbers at once: F is n x q, and dividing by Q is a solve (W&H §16.2).
+
+    >>> update_vector(np.zeros(1), np.eye(1), np.array([2.0, 4]), F=np.ones((1, 2)), V=np.eye(2)).m
+    array([2.])
+    """
     f, Q = evolve(a, R, G=F.mT, W=V)
     A = np.linalg.solve(Q, F.mT @ R).mT
     e = Y - f
@@ -76,7 +90,11 @@ def update_vector(a: Array, R: Array, Y: Array, *, F: Array, V: Array) -> Update
 def learn_variance(
     n: Array, S: Array, squares: Array, count: Array | int = 1
 ) -> tuple[Array, Array]:
-    """Revise the estimate S of V (W&H Theorem 4.3); ``squares`` is e²/Q with Q in units of V."""
+    """Revise the estimate S of V (W&H Theorem 4.3); ``squares`` is e²/Q with Q in units of V.
+
+    >>> print(*learn_variance(np.array(1.0), np.array(4.0), np.array(10.0)))
+    2.0 7.0
+    """
     d = n * S + squares
     n = n + count
     return n, d / n

@@ -29,6 +29,8 @@ def plot(result: Any, *, ax: Any = None, level: float = 0.9, series: int = 0) ->
     """
     from .drawing import add_key, draw, figure_of
 
+    if not isinstance(series, int | np.integer):
+        raise ValueError(f"series must be a position, counted from 0, not {series!r}.")
     views.load()
     picture = panel(result, level, series)
     pictures = [picture] if isinstance(picture, Panel) else list(picture)
@@ -59,63 +61,63 @@ def panel(result: Any, level: float = 0.9, series: int = 0) -> Panel | list[Pane
 @panel.register
 def _(result: Fit, level: float = 0.9, series: int = 0) -> Panel:
     marks = curve(result.predictive, "forecast, one step ahead", "forecast", level, series)
-    return _with_data(result, marks, series)
+    return with_data(result, marks, series)
 
 
 @panel.register
 def _(result: Smoothed, level: float = 0.9, series: int = 0) -> Panel:
     marks = curve(result.component(), "mean, given all the data", "smoothed", level, series)
-    return _with_data(result.fit, marks, series)
+    return with_data(result.fit, marks, series)
 
 
 @panel.register
 def _(result: Forecast, level: float = 0.9, series: int = 0) -> Panel:
     marks = curve(result.predictive, "forecast", "forecast", level, series)
-    return Panel(*marks, x=_time_name(result.index), y=_name(result, series))
+    return Panel(*marks, x=time_name(result.index), y=series_name(result, series))
 
 
 @panel.register
 def _(result: Marginals, level: float = 0.9, series: int = 0) -> Panel:
-    return Panel(*curve(result, "mean", "filtered", level, series), x=_time_name(result.index))
+    return Panel(*curve(result, "mean", "filtered", level, series), x=time_name(result.index))
 
 
 def curve(
     law: Marginals, label: str, role: str = "filtered", level: float = 0.9, series: int = 0
 ) -> list[Mark]:
     """Return the band and the line of a distribution over time."""
-    x, (lower, upper) = _times(law.index), law.interval(level)
+    x, (lower, upper) = drawable_times(law.index), law.interval(level)
     covers = f"{100 * level:g}% interval"
     return [
-        band(x, _column(lower, series), _column(upper, series), covers, role),
-        line(x, _column(law.mean, series), label, role),
+        band(x, one_column(lower, series), one_column(upper, series), covers, role),
+        line(x, one_column(law.mean, series), label, role),
     ]
 
 
-def _with_data(fit: Fit, marks: list[Mark], series: int) -> Panel:
-    name, y = _name(fit, series), _column(fit.y, series)
-    marks = [*marks, points(_times(fit.index), y, name)]
+def with_data(fit: Fit, marks: list[Mark], series: int) -> Panel:
+    name, y = series_name(fit, series), one_column(fit.y, series)
+    marks = [*marks, points(drawable_times(fit.index), y, name)]
     # A vague start would otherwise flatten all that follows it.
     later = [values[len(y) // 4 :] for mark in marks for values in (mark.y, mark.y2)]
     shown = np.concatenate([y, *later])
     limits = axes_for([Panel(points(np.zeros(len(shown)), shown))])[1][:2]
-    return Panel(*marks, x=_time_name(fit.index), y=name, ylim=limits)
+    return Panel(*marks, x=time_name(fit.index), y=name, ylim=limits)
 
 
-def _column(values: Array, series: int) -> Array:
+def one_column(values: Array, series: int) -> Array:
     columns = values.reshape(len(values), -1)
     if not 0 <= series < columns.shape[1]:
         raise ValueError(f"series is {series}, but it must be from 0 to {columns.shape[1] - 1}.")
     return columns[:, series]
 
 
-def _times(index: pd.Index) -> Any:
+def drawable_times(index: pd.Index) -> Any:
     drawable = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or index.dtype.kind in "iuf"
     return index if drawable else np.arange(1, len(index) + 1)
 
 
-def _time_name(index: pd.Index) -> str:
+def time_name(index: pd.Index) -> str:
     return "" if index.name is None else str(index.name)
 
 
-def _name(result: Result, series: int) -> str:
+def series_name(result: Result, series: int) -> str:
     return result.layout.names[series % len(result.layout.names)]

@@ -42,29 +42,29 @@ def frame(result: Any, level: float = 0.9) -> pd.DataFrame:
 
 @frame.register
 def _(result: Fit, level: float = 0.9) -> pd.DataFrame:
-    columns = _by_series(result, Q=result.predictive.scale, f=result.f)
+    columns = by_series(result, Q=result.predictive.scale, f=result.f)
     if not result.layout.vector:
-        columns += _by_state(result, A=result.A)
-    columns += _by_series(result, y=result.y, e=result.e)
-    columns += _by_state(result, m=result.m, C=diagonal(result.C))
+        columns += by_state(result, A=result.A)
+    columns += by_series(result, y=result.y, e=result.e)
+    columns += by_state(result, m=result.m, C=diagonal(result.C))
     if result.task.system.learned:
         columns += [("n", result.n), ("S", result.S)]
-    return _frame(result, columns)
+    return dated_frame(result, columns)
 
 
 @frame.register
 def _(result: Forecast, level: float = 0.9) -> pd.DataFrame:
     lower, upper = result.interval(level)
     moments = {"f": result.f, "Q": result.predictive.scale, "lower": lower, "upper": upper}
-    return _frame(result, _by_series(result, **moments))
+    return dated_frame(result, by_series(result, **moments))
 
 
 @frame.register
 def _(result: Smoothed, level: float = 0.9) -> pd.DataFrame:
-    return _frame(result, _by_state(result, m=result.m, C=diagonal(result.C)))
+    return dated_frame(result, by_state(result, m=result.m, C=diagonal(result.C)))
 
 
-def _split(names: tuple[str, ...], arrays: dict[str, Array]) -> list[tuple[str, Array]]:
+def split_columns(names: tuple[str, ...], arrays: dict[str, Array]) -> list[tuple[str, Array]]:
     return [
         (key if len(names) == 1 else f"{key}[{name}]", values[..., i])
         for key, values in arrays.items()
@@ -72,15 +72,17 @@ def _split(names: tuple[str, ...], arrays: dict[str, Array]) -> list[tuple[str, 
     ]
 
 
-def _by_state(result: Result, **arrays: Array) -> list[tuple[str, Array]]:
-    return _split(result.model.states, arrays)
+def by_state(result: Result, **arrays: Array) -> list[tuple[str, Array]]:
+    return split_columns(result.model.states, arrays)
 
 
-def _by_series(result: Result, **arrays: Array) -> list[tuple[str, Array]]:
-    return _split(result.layout.names, arrays) if result.layout.vector else list(arrays.items())
+def by_series(result: Result, **arrays: Array) -> list[tuple[str, Array]]:
+    return (
+        split_columns(result.layout.names, arrays) if result.layout.vector else list(arrays.items())
+    )
 
 
-def _frame(result: Result, columns: list[tuple[str, Array]]) -> pd.DataFrame:
+def dated_frame(result: Result, columns: list[tuple[str, Array]]) -> pd.DataFrame:
     index = result.index
     if result.layout.batch:
         members = range(result.layout.batch)

@@ -37,7 +37,7 @@ def jump(model: DLM, name: str, h: float, H: float, *, state: Any = 0) -> Interv
     >>> fit.state("sale").mean.round(6)
     array([0., 4.])
     """
-    span, identity = model.locate(name), np.eye(model.size)
+    span = model.locate(name)
     block = model.blocks[list(model.components.values()).index(span)]
     if len(block.states) > 1 or block.F.values.any():
         raise ValueError(f"{name!r} is an ordinary component. Add effect({name!r}) and name that.")

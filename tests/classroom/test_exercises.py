@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import nbformat
 import numpy as np
 import pytest
@@ -67,3 +69,8 @@ def test_hints_climb_and_then_point_to_the_solution():
     first, second, third = (hint("02-quarter").message for _ in range(3))
     assert first.startswith("Hint 1 of 2") and second == third and "solution" in third
     assert "quarter_variance =" in solution("02-quarter").message
+
+
+def test_no_released_id_has_gone_and_every_new_one_is_on_record():
+    recorded = Path(__file__).with_name("exercise_ids.txt").read_text().split()
+    assert sorted(e.id for chapter in CHAPTERS for e in of_chapter(chapter)) == recorded

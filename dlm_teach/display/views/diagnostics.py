@@ -10,14 +10,14 @@ from ...core.marginals import check_probability
 from ...monitoring.comparison import Comparison, DiscountGrid
 from ...monitoring.diagnostics import Diagnostics
 from ..marks import Panel, band, bars, hline, line, points
-from ..plots import _time_name, _times, panel
+from ..plots import drawable_times, panel, time_name
 from ..tables import frame
 
 
 @panel.register
 def _(result: Diagnostics, level: float = 0.9, series: int = 0) -> list[Panel]:
     check_probability(level, "level")
-    z, n, when = special.ndtri((1 + level) / 2), result.count, _times(result.index)
+    z, n, when = special.ndtri((1 + level) / 2), result.count, drawable_times(result.index)
     covers, lags = f"{100 * level:g}% should fall here", np.arange(1, len(result.pairs) + 1)
     reach = z * np.sqrt(result.pairs / (n * (n + 2)))
     edges, reach = np.add.outer(lags, [-0.5, 0.5]).ravel(), reach.repeat(2)
@@ -25,7 +25,7 @@ def _(result: Diagnostics, level: float = 0.9, series: int = 0) -> list[Panel]:
     errors = Panel(
         band(when, -z, z, covers, "forecast"),
         points(when, result.normal_scores, "one-step errors"),
-        x=_time_name(result.index),
+        x=time_name(result.index),
         y="Standardised error",
         title="Are the errors the right size?",
         height=0.8,
@@ -58,10 +58,10 @@ def _(result: Comparison, level: float = 0.9, series: int = 0) -> Panel:
     return Panel(
         hline(0, str(result.best), "truth"),
         *(
-            line(_times(when), running[name] - running[result.best], str(name), role)
+            line(drawable_times(when), running[name] - running[result.best], str(name), role)
             for name, role in zip(rivals, roles, strict=False)
         ),
-        x=_time_name(when),
+        x=time_name(when),
         y="Log Bayes factor so far",
     )
 

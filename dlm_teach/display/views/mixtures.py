@@ -9,7 +9,7 @@ from ...mixtures.class_one import Averaged, AveragedPast
 from ...mixtures.distribution import Mixture, MixtureForecast
 from ...mixtures.switched import Switched
 from ..marks import Panel, line
-from ..plots import _time_name, _with_data, curve, panel
+from ..plots import curve, panel, time_name, with_data
 from ..tables import frame
 
 
@@ -17,24 +17,24 @@ from ..tables import frame
 @panel.register(Switched)
 def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
     marks = curve(result.predictive, "forecast, one step ahead", "forecast", level, series)
-    return _with_data(result, marks, series)
+    return with_data(result, marks, series)
 
 
 @panel.register(AveragedPast)
 def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
     marks = curve(result.component(), "mean, given all the data", "smoothed", level, series)
-    return _with_data(result.fit, marks, series)
+    return with_data(result.fit, marks, series)
 
 
 @panel.register(MixtureForecast)
 def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
-    return Panel(*curve(result, "forecast", "forecast", level, series), x=_time_name(result.index))
+    return Panel(*curve(result, "forecast", "forecast", level, series), x=time_name(result.index))
 
 
 @panel.register(Mixture)
 def _(result: Any, level: float = 0.9, series: int = 0) -> Panel:
     if result.index is not None:
-        return Panel(*curve(result, "mean", "filtered", level, series), x=_time_name(result.index))
+        return Panel(*curve(result, "mean", "filtered", level, series), x=time_name(result.index))
     low, high = result.interval(0.995)
     x = np.linspace(low, high, 400).reshape(400, -1)
     return Panel(line(x[:, series], result.pdf(x)[:, series], "density"), y="Density")

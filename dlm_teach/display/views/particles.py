@@ -6,17 +6,17 @@ import pandas as pd
 from ...core.matrices import diagonal
 from ...estimation.particle_results import Cloud, Particles
 from ..marks import Panel, band, line
-from ..plots import _column, _time_name, _times, panel
+from ..plots import drawable_times, one_column, panel, time_name
 from ..tables import frame
 
 
 @panel.register
 def _(result: Cloud, level: float = 0.9, series: int = 0) -> Panel:
-    x, (lower, upper) = _times(result.index), result.interval(level)
+    x, (lower, upper) = drawable_times(result.index), result.interval(level)
     return Panel(
-        band(x, _column(lower, series), _column(upper, series), f"{100 * level:g}% interval"),
-        line(x, _column(result.m, series), "mean, given data so far"),
-        x=_time_name(result.index),
+        band(x, one_column(lower, series), one_column(upper, series), f"{100 * level:g}% interval"),
+        line(x, one_column(result.m, series), "mean, given data so far"),
+        x=time_name(result.index),
     )
 
 
