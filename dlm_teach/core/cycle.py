@@ -64,8 +64,8 @@ def update(a: Array, R: Array, Y: Array | float, *, F: Array, V: Array | float) 
     >>> print(f"Q={step.Q:.0f} A={step.A[0]:.2f} m={step.m[0]:.1f} C={step.C[0, 0]:.0f}")
     Q=505 A=0.80 m=146.0 C=80
     """
-    f, Q = forecast(a, R, F=F, V=V)
-    RF = np.matvec(R, F)
+    RF = np.matvec(R, F)  # the covariance of the state with Y
+    f, Q = np.vecdot(F, a), np.vecdot(F, RF) + V
     A = RF / Q[..., None]
     e = Y - f
     m = a + A * e[..., None]
@@ -107,4 +107,4 @@ def outer(x: Array) -> Array:
 
 def symmetric(C: Array) -> Array:
     """Remove the asymmetry that round-off leaves, which discounting would amplify."""
-    return (C + C.mT) * 0.5
+    return (C.mT.copy() + C) * 0.5  # the copy makes the sum faster

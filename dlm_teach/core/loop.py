@@ -115,7 +115,7 @@ def one_pass(task: Task, method: str, linked: bool = False) -> Run:
             else:
                 n, S = _learn_with_care(step, n if special is None and task.hold else dof, dof, S)
                 no_scale = not S.all()
-        rows.append((*step, n, S, dof, S_before))
+        rows.append(step + (n, S, dof, S_before))
         if len(rows) == chunk or t == T - 1:
             _write(record, rows, t + 1, system)
         in_gap = gaps[t] if task.hold and any_gap[t] else None

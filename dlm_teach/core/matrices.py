@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from scipy.linalg import lapack, lu
+from scipy.linalg import lapack
 
 from .cycle import Array, outer, symmetric
 
@@ -24,17 +24,17 @@ def root(C: Array) -> Array:
 
 
 def triangular(M: Array) -> Array:
-    """Return the upper triangular U with U'U = M'M.
+    """Return the upper triangular U with U'U = M'M, for each M of a batch.
 
     The rows go in the order that Gaussian elimination would pivot them. Otherwise QR smears
     the round-off of large rows over small ones, which costs six digits after a vague prior.
     """
-    if M.shape[:-2] == (1,):  # the same, less the wrappers that cost more than the arithmetic
-        ordered = lapack.dlaswp(M[0], lapack.dgetrf(M[0])[1])
-        return (lapack.dgeqrf(ordered)[0][: M.shape[-1]] * _upper(*M.shape[-2:]))[None]
-    places = lu(M, p_indices=True, check_finite=False)[0]
-    ordered = np.take_along_axis(M, np.argsort(places)[..., None], -2)
-    return np.asarray(np.linalg.qr(ordered, mode="r"))
+    rows, columns = M.shape[-2:]
+    result = np.empty((len(M), min(rows, columns), columns))
+    for i, one in enumerate(M):  # LAPACK itself, as its wrappers cost more than the arithmetic
+        ordered = lapack.dlaswp(one, lapack.dgetrf(one)[1])
+        result[i] = lapack.dgeqrf(ordered, overwrite_a=True)[0][:columns]
+    return result * _upper(rows, columns)
 
 
 @cache

@@ -83,9 +83,8 @@ class Textbook:
         a, R = self.a, self.R
         if complete and self.scalar:
             V = self.V[t]
-            f, Q, A, e, self.m, self.C = cycle.update(
-                a, R, Y[0, 0] if len(Y) == 1 else Y[:, 0], F=self.F[t], V=V
-            )
+            Y = Y[0, 0] if len(Y) == 1 else Y[:, 0]
+            f, Q, A, e, self.m, self.C = cycle.update(a, R, Y, F=self.F[t], V=V)
             return Step(a, R, self.W, V, f, Q, A, self.m, self.C, e * e / Q, Q, seen)
         F, V = self.system.F[t], self.system.V[t]
         if self.system.law is not None:
@@ -108,7 +107,10 @@ class Textbook:
 
 def well_conditioned(R: Array) -> bool:
     """Say whether no state is all but determined by the others, at any time."""
-    chunks = (R[i : i + 4096] for i in range(0, len(R), 4096))  # to bound the memory
+    if R.shape[-1] == 1:
+        return bool((R > 0).all())
+    rows = 1 + 15_000 // R[:1].size if len(R) else 1  # small pieces need no fresh memory
+    chunks = (R[i : i + rows] for i in range(0, len(R), rows))
     return all((squared_pivots(X) > SMALLEST_SAFE_RATIO * diagonal(X)).all() for X in chunks)
 
 

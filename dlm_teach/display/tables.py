@@ -77,9 +77,9 @@ def by_state(result: Result, **arrays: Array) -> list[tuple[str, Array]]:
 
 
 def by_series(result: Result, **arrays: Array) -> list[tuple[str, Array]]:
-    return (
-        split_columns(result.layout.names, arrays) if result.layout.vector else list(arrays.items())
-    )
+    if result.layout.vector:
+        return split_columns(result.layout.names, arrays)
+    return list(arrays.items())
 
 
 def dated_frame(result: Result, columns: list[tuple[str, Array]]) -> pd.DataFrame:

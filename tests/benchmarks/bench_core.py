@@ -60,18 +60,24 @@ def thirteen_states_discounted():
         fit = dlm.filter(model, y, dlm.Prior(0, 1, n=1, S=1, t=1))
         return fit.m, fit.C, fit.loglik
 
-    def theirs():
+    def theirs(history=True):
         peer = pybats_dlm(
             a0=np.zeros(13), R0=np.eye(13), n0=1, s0=1, delVar=1, ntrend=2, nregn=1,
             deltrend=0.95, delregn=0.95, seasPeriods=[12], seasHarmComponents=[[1, 2, 3, 4, 5]],
             delseas=0.98,
         )  # fmt: skip
+        kept = []
         for Y, X in zip(y, x, strict=True):
             peer.update(y=Y, X=X)
-        return peer.m.ravel()
+            if history:
+                kept.append((peer.m.ravel(), peer.C))
+        return [np.array(column) for column in zip(*kept, strict=True)]
 
-    assert_allclose(ours()[0][-1], theirs(), atol=1e-8)
-    race("13 states, discounts and learned V, T = 1,000", ours, "PyBATS", theirs, 1)
+    for our_moment, their_moment in zip(ours(), theirs(), strict=False):
+        assert_allclose(our_moment, their_moment, atol=1e-8)
+    task = "13 states, discounts and learned V, T = 1,000"
+    race(task, ours, "PyBATS keeping each m and C", theirs, 1, repeats=30)
+    race(task, ours, "PyBATS keeping nothing", lambda: theirs(history=False), 1, repeats=30)
 
 
 def thirteen_states_smoothed(name, C0):

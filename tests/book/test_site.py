@@ -8,6 +8,7 @@ from bs4 import BeautifulSoup
 
 import dlm_teach as dlm
 from dlm_teach.classroom.ledger import example_names
+from dlm_teach.classroom.paths import ROOT
 
 # Tries each control at its other positions, and lists those that never change the picture.
 IDLE_CONTROLS = """root => {
@@ -88,3 +89,12 @@ def test_the_ledger_file_holds_every_example(site):
     assert header == ["example", "where", "quantity", "printed", "computed", "verdict", "chapter"]
     assert {row[0] for row in rows} == {name.partition(".")[0] for name in example_names()}
     assert sum(path.stat().st_size for path in site.rglob("*")) < 100e6
+
+
+def test_the_readmes_figures_are_the_builds(site):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    pages = "".join(path.read_text(encoding="utf-8") for path in site.glob("chapters/*.html"))
+    explorers, exercises = (pages.count(f'class="{name}"') for name in ("dlm-explorer", "exercise"))
+    assert f"{explorers} explorers and {exercises} exercises" in readme
+    ledger = (site / "appendix/ledger.html").read_text(encoding="utf-8")
+    assert re.search(r"The ledger holds .*? differ\.", ledger)[0] in readme
