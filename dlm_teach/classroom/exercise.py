@@ -51,8 +51,9 @@ class Exercise:
 class Judgement(Exercise):
     """A question answered in words. ``reasoning`` is the model answer, and a tutor marks it.
 
-    >>> isinstance(find("02-new-haven"), Judgement)
-    True
+    >>> texts = dict(title="Why?", statement="Why discount?", hints=[], reasoning="News ages.")
+    >>> Judgement(id="02-why", **texts).worked_solution
+    'News ages.'
     """
 
 
@@ -84,8 +85,9 @@ class Checked(Exercise):
 class Coding(Checked):
     """The student writes a function, which is tried on each of ``cases`` (arguments by name).
 
-    >>> find("02-filter-with-gaps").stub.splitlines()[0]
-    'def levels(y, m, C, V, W):'
+    >>> texts = dict(title="Total", statement="Add y up.", hints=[], reasoning="", praise="")
+    >>> Coding(id="02-sum", solution=np.sum, cases=[dict(a=[1, 2])], mistakes=[], **texts).variable
+    'sum'
     """
 
     cases: Sequence[Mapping[str, Any]]
@@ -104,8 +106,12 @@ class Coding(Checked):
 class Calculation(Checked):
     """The student works out a value. ``solution`` takes no arguments, and ends in one return.
 
-    >>> find("02-half-life").stub
-    'evolution_variance = ...  # W'
+    >>> def limit():
+    ...     "the limit of A"
+    ...     return 0.2
+    >>> texts = dict(title="A", statement="Find it.", hints=[], reasoning="", praise="")
+    >>> Calculation(id="02-limit", solution=limit, mistakes=[], **texts).stub
+    'limit = ...  # the limit of A'
     """
 
     rtol: float = 5e-3  # three figures by hand are enough

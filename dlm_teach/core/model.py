@@ -212,6 +212,7 @@ class DLM:
 
     @property
     def G(self) -> Array:
+        """The whole G, with a block for each component."""
         return self._whole("G")
 
     @property
@@ -221,6 +222,7 @@ class DLM:
 
     @property
     def V(self) -> Array | None:
+        """The observation variance, or None if it is learned."""
         if self.noise.V is None:
             return None
         V = self.noise.V.plain().copy()

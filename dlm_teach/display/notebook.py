@@ -66,6 +66,7 @@ def show(*picture: Any, caption: str, alt: str, columns: int = 1, share_y: bool 
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
     if building_book():
         text = re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', html.escape(caption))
+        text = re.sub(r"`(.+?)`", r"<code>\1</code>", text)
         figure = f"{image_tag(png, alt)}<figcaption>{text}</figcaption>"
         publish({"text/html": f'<figure class="dlm-figure">{figure}</figure>'})
     else:
