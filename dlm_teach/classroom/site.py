@@ -39,7 +39,8 @@ def build(target: Path, chapters: list[int] | None = None) -> None:
         rows = [row for chapter_rows in by_chapter.values() for row in chapter_rows]
         check_all_compared(rows, list(by_chapter))
         appendix.write_pages(stage / "appendix", rows)
-        _leave_out_absent_pages(stage, whole=not chapters)
+        if chapters:
+            _leave_out_absent_pages(stage)
         print("writing the pages", flush=True)
         command = [*JUPYTER_BOOK, "build", "-W", "--keep-going", "--all", "-q", str(stage)]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
@@ -63,7 +64,7 @@ def check_all_compared(rows: list[Row], chapters: list[int]) -> None:
                 )
 
 
-def _leave_out_absent_pages(stage: Path, whole: bool) -> None:
+def _leave_out_absent_pages(stage: Path) -> None:
     contents = yaml.safe_load((stage / "_toc.yml").read_text(encoding="utf-8"))
     for part in contents["parts"]:
         part["chapters"] = [
@@ -71,7 +72,7 @@ def _leave_out_absent_pages(stage: Path, whole: bool) -> None:
         ]
     contents["parts"] = [part for part in contents["parts"] if part["chapters"]]
     (stage / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
-    if not whole:  # links to the chapters left out have nowhere to go
-        config = yaml.safe_load((stage / "_config.yml").read_text(encoding="utf-8"))
-        config["sphinx"]["config"]["suppress_warnings"] = ["myst.xref_missing", "myst.domains"]
-        (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    # Links to the chapters left out have nowhere to go.
+    config = yaml.safe_load((stage / "_config.yml").read_text(encoding="utf-8"))
+    config["sphinx"]["config"]["suppress_warnings"] = ["myst.xref_missing", "myst.domains"]
+    (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
