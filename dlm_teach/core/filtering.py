@@ -11,7 +11,7 @@ from .fit import Fit
 from .interventions import schedule
 from .loop import Task, run
 from .matrices import diagonal
-from .model import DLM
+from .model import DLM, check_model
 from .prior import Prior
 from .results import Layout
 from .series import observations
@@ -60,8 +60,7 @@ def prepare(
     """Check a filtering problem and write it out as arrays, for any loop over the cycle."""
     if gaps not in ("hold", "discount"):
         raise ValueError(f"gaps is {gaps!r}. Choose 'hold' or 'discount'.")
-    if not isinstance(model, DLM) or not model.blocks:
-        raise ValueError("model must be a DLM with a state, such as dlm.polynomial(1).")
+    check_model(model)
     start = starting_point(model, prior)
     data = observations(y, model.series, start.carried.time)
     if data.labelled:

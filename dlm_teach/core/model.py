@@ -242,6 +242,12 @@ class DLM:
         return f"DLM with {count}: {' + '.join(parts) or 'noise only'}; {V.replace('= as', 'as')}"
 
 
+def check_model(model: Any, name: str = "model") -> None:
+    """Refuse anything but a model that has a state."""
+    if not isinstance(model, DLM) or not model.blocks:
+        raise ValueError(f"{name} must be a DLM with a state, such as dlm.polynomial(1).")
+
+
 def _add_noise(one: Noise, two: Noise, series: int | None) -> Noise:
     known = [noise.V for noise in (one, two) if noise.V is not None]
     series = series or max([V.shape[0] for V in known], default=1)

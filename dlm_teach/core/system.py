@@ -8,7 +8,7 @@ import numpy as np
 
 from .cycle import Array, outer
 from .matrices import block_diagonal, join, root, sum_to_zero
-from .model import DLM
+from .model import DLM, check_model
 from .terms import Term, aligned
 
 
@@ -31,8 +31,7 @@ class System:
     """
 
     def __init__(self, model: DLM, steps: int, start: int = 0) -> None:
-        if not isinstance(model, DLM) or not model.blocks:
-            raise ValueError("model must be a DLM with a state, such as dlm.polynomial(1).")
+        check_model(model)
         self.model, self.steps, self.start = model, steps, start
         noise, blocks = model.noise, model.blocks
         self.learned = noise.V is None

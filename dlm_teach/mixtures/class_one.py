@@ -12,12 +12,12 @@ from ..core.forecasting import forecast
 from ..core.marginals import Marginals
 from ..core.smoothing import smooth
 from .collapsing import log_probabilities, normalise
-from .distribution import Mixture, MixtureForecast
+from .distribution import Mixture, MixtureForecast, OneStep
 
 __all__ = ["Averaged", "average"]
 
 
-class Averaged:
+class Averaged(OneStep):
     """Several fits, weighed by ``p``: each model's probability (T, k), given the data so far.
 
     ``predictive``, ``state`` and ``component`` give Mixtures, as does ``dlm.forecast``.
@@ -51,20 +51,6 @@ class Averaged:
     def predictive(self) -> Mixture:
         """The one-step forecasts, weighed as they were before each observation."""
         return _mix(self.fits, self._before, [fit.predictive for fit in self.fits])
-
-    @property
-    def f(self) -> Array:
-        """The mean of each one-step forecast."""
-        return self.predictive.mean
-
-    @property
-    def e(self) -> Array:
-        """The one-step forecast errors."""
-        return self.y - self.f
-
-    def interval(self, level: float = 0.9) -> tuple[Array, Array]:
-        """Return the central one-step forecast intervals."""
-        return self.predictive.interval(level)
 
     def state(self, which: Any = 0) -> Mixture:
         """Return a state that all the models have, given the data so far."""

@@ -1,5 +1,6 @@
 """Mixtures of normal or Student-t distributions, one for each time (W&H §12.2.2)."""
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
@@ -141,3 +142,28 @@ def _cdf(x: Array, p: Array, m: Array, C: Array, n: Array) -> Array:
     gap = x[..., None] - m
     z = np.where((C == 0) & (gap == 0), np.inf, gap / np.sqrt(C))
     return np.vecdot(p, special.ndtr(z) if np.isinf(n).all() else special.stdtr(n, z))
+
+
+class OneStep(ABC):
+    """What follows from a result's observations and its mixture forecasts of them."""
+
+    y: Array
+
+    @property
+    @abstractmethod
+    def predictive(self) -> Mixture:
+        """The one-step forecasts."""
+
+    @property
+    def f(self) -> Array:
+        """The mean of each one-step forecast."""
+        return self.predictive.mean
+
+    @property
+    def e(self) -> Array:
+        """The one-step forecast errors."""
+        return self.y - self.f
+
+    def interval(self, level: float = 0.9) -> tuple[Array, Array]:
+        """Return the central one-step forecast intervals."""
+        return self.predictive.interval(level)

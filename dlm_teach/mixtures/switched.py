@@ -16,7 +16,7 @@ from ..core.system import System
 from ..core.terms import count
 from .branching import Branches, Histories, Rules, follow
 from .collapsing import match_precision
-from .distribution import Mixture, MixtureForecast
+from .distribution import Mixture, MixtureForecast, OneStep
 
 __all__ = ["Switched"]
 
@@ -24,7 +24,7 @@ FORECAST_HISTORIES = 256  # paths ahead are kept apart until there are this many
 Parts = tuple[Array, Array, Array, Array]  # a Mixture's weights, means, scales and dofs
 
 
-class Switched:
+class Switched(OneStep):
     """``p`` (T, k) holds each regime's probability at t, given the data to t.
 
     ``second_look`` holds the same given the data to t + 1. ``predictive``, ``state`` and
@@ -90,20 +90,6 @@ class Switched:
     def predictive(self) -> Mixture:
         """The one-step forecast of each series at each time."""
         return Mixture(*_forecasts(self.branches, self.task.system, self.layout), self.index)
-
-    @property
-    def f(self) -> Array:
-        """The mean of each one-step forecast."""
-        return self.predictive.mean
-
-    @property
-    def e(self) -> Array:
-        """The one-step forecast errors."""
-        return self.y - self.f
-
-    def interval(self, level: float = 0.9) -> tuple[Array, Array]:
-        """Return the central one-step forecast intervals."""
-        return self.predictive.interval(level)
 
     def _along(self, which: Any, p: Array, m: Array, C: Array, n: Array, index: Any) -> Mixture:
         x = self.model.combination(which).plain()

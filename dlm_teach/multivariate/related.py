@@ -11,7 +11,7 @@ from ..components.noise import noise
 from ..components.regression import regression
 from ..core.cycle import Array
 from ..core.matrices import block_diagonal
-from ..core.model import DLM, Block, Noise, Regressors
+from ..core.model import DLM, Block, Noise, Regressors, check_model
 from ..core.series import future_index, observations
 from ..core.terms import Term, aligned, as_term, as_variance, count, numbers
 
@@ -191,8 +191,7 @@ def vector_autoregression(y: Any, lags: int, *, discount: Any = None) -> DLM:
 
 
 def _checked(model: DLM) -> DLM:
-    if not isinstance(model, DLM) or not model.blocks:
-        raise ValueError("model must be a DLM with a state, such as dlm.polynomial(1).")
+    check_model(model)
     return model
 
 

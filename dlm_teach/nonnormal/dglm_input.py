@@ -8,7 +8,7 @@ import pandas as pd
 from ..core.cycle import Array
 from ..core.filtering import check_dates
 from ..core.loop import Task
-from ..core.model import DLM, Noise
+from ..core.model import DLM, Noise, check_model
 from ..core.prior import Prior
 from ..core.series import labels_of
 from ..core.terms import Term, as_term, as_variance
@@ -32,8 +32,7 @@ def check_link(family: Any, link: Any) -> str:
 
 def with_noise(model: DLM, prior: Prior | None) -> DLM:
     """Return the model with V = 0 unless it has one: a DGLM has no V to learn."""
-    if not isinstance(model, DLM) or not model.blocks:
-        raise ValueError("model must be a DLM with a state, such as dlm.polynomial(1).")
+    check_model(model)
     if model.series > 1:
         raise ValueError("A DGLM is for one series. Analyse several side by side with dlm.each().")
     if model.noise.discount or model.noise.k or any(b.W_ratio.values.any() for b in model.blocks):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from ..core.cycle import Array
-from ..core.model import DLM
+from ..core.model import DLM, check_model
 from ..core.system import System, zero_sums
 
 __all__: list[str] = []
@@ -37,8 +37,7 @@ class Constant(NamedTuple):
 
 def check_constant(model: DLM, name: str = "model", parts: str = "") -> None:
     """Refuse a model that is a batch, or whose ``parts`` (by default, all) vary with time."""
-    if not isinstance(model, DLM) or not model.blocks:
-        raise ValueError(f"{name} must be a DLM with a state, such as dlm.polynomial(1).")
+    check_model(model, name)
     chosen = [getattr(block, part) for block in model.blocks for part in parts]
     for term in chosen or model.terms:
         if term.timed:
